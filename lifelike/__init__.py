@@ -9,6 +9,7 @@ from lifelike.analysis.distribution import Distribution, Histogram
 from lifelike.analysis.mean_field import Extremum, FixedPoint, MeanField
 from lifelike.analysis.records import AtlasRecord
 from lifelike.analysis.simulation import Simulation
+from lifelike.analysis.steady_states import SteadyState
 from lifelike.engines.base import Plan
 from lifelike.errors import (
     ArgumentError,
@@ -52,6 +53,7 @@ __all__ = [
     "Rule",
     "RuleError",
     "Simulation",
+    "SteadyState",
     "TooLargeError",
     "atlas",
     "rho",

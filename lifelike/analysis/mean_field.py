@@ -5,26 +5,30 @@ flint is imported when a feature of the graph is asked for, and sympy only for a
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import InitVar, dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from numbers import Rational
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lifelike.errors import ArgumentError, whole_number
+from lifelike.analysis.steady_states import Stability, SteadyState, steady_states
+from lifelike.errors import ArgumentError, RuleError, TooLargeError, warn, whole_number
 from lifelike.model.cells import Array
+from lifelike.model.noise import Chance, Noise, is_symbolic
 from lifelike.model.soup import density_symbol, soup_polynomial
+from lifelike.model.transition import Transition
+from lifelike.notation.rules import parse_rule
 
 if TYPE_CHECKING:
     import sympy
     from flint import fmpz_poly
 
     from lifelike.model.real_roots import Root
-
-Stability: TypeAlias = Literal["stable", "unstable", "marginal"]
 
 _LARGEST_FLOAT_DEGREE = 1000  # Coefficients reach 2^degree, and floats end at 2^1024.
 _LATEX_TERMS, _LATEX_TERMS_IN_A_LINE = 60, 3
@@ -45,19 +49,24 @@ class FixedPoint:
     slope: float
     stability: Stability
     isolated: bool
-    _coefficients: tuple[int, ...] = field(repr=False, compare=False)
-    _rank: int = field(repr=False, compare=False)
+    # These are no fields, so that a table of fixed points has no columns for them.
+    _coefficients: InitVar[tuple[Any, ...]] = ()
+    _rank: InitVar[int] = 0
+
+    def __post_init__(self, coefficients: tuple[Any, ...], rank: int) -> None:
+        vars(self).update(_coefficients=coefficients, _rank=rank)
 
     @cached_property
     def exact(self) -> sympy.Expr:
         """The density as a sympy number: a rational, a radical or a `CRootOf`."""
         import sympy
 
+        coefficients, rank = vars(self)["_coefficients"], vars(self)["_rank"]
         if not self.isolated:
-            return sympy.Integer(self._rank)
-        excess = soup_polynomial(self._coefficients) - density_symbol()
+            return sympy.Integer(rank)
+        excess = soup_polynomial(coefficients) - density_symbol()
         everywhere = (root for root, _ in excess.real_roots(multiple=False))
-        return [root for root in everywhere if 0 <= root <= 1][self._rank]
+        return [root for root in everywhere if 0 <= root <= 1][rank]
 
 
 @dataclass(frozen=True)
@@ -68,7 +77,7 @@ class Extremum:
     value: float
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class MeanField:
     """The chance that a cell lives `order` steps after a soup of density rho. See `Rule.mft`.
 
@@ -77,9 +86,12 @@ class MeanField:
 
     Attributes:
         coefficients: c[k], the number of ways for k of the N cells of the light cone to live and
-            lead to a live cell.
+            lead to a live cell. With noise, each way counts by its chance of doing so, which makes
+            them Fractions or sympy expressions.
         order: The number of steps.
         rule: The rule's spelling.
+        flip: The chance that a cell flips after each step.
+        update: The chance that a cell follows the rule at each step.
 
     Examples:
         >>> life = MeanField([0, 0, 0, 84, 56, 0, 0, 0, 0, 0], order=1, rule="B3/S23")
@@ -89,14 +101,33 @@ class MeanField:
         [(0.0, 'stable'), (0.19247, 'unstable'), (0.37017, 'stable')]
     """
 
-    coefficients: tuple[int, ...]
+    coefficients: tuple[Any, ...]
     order: int
     rule: str
+    flip: Chance
+    update: Chance
 
-    def __init__(self, coefficients: Iterable[int], order: int = 1, rule: str = "") -> None:
-        object.__setattr__(self, "coefficients", _checked(tuple(coefficients)))
-        object.__setattr__(self, "order", whole_number("order", order, 1))
-        object.__setattr__(self, "rule", rule)
+    def __init__(
+        self,
+        coefficients: Iterable[int | Fraction | sympy.Expr],
+        order: int = 1,
+        rule: str = "",
+        flip: Chance = 0,
+        update: Chance = 1,
+    ) -> None:
+        noise = Noise.checked(flip, update)
+        vars(self).update(
+            coefficients=_checked(tuple(coefficients)),
+            order=whole_number("order", order, 1),
+            rule=rule,
+            flip=noise.flip,
+            update=noise.update,
+        )
+
+    @property
+    def states(self) -> int:
+        """How many states the rule has; 2 if `rule` is only a label."""
+        return self._transition.states if self._transition else 2
 
     @property
     def expr(self) -> sympy.Expr:
@@ -108,14 +139,25 @@ class MeanField:
 
     @property
     def poly(self) -> sympy.Poly:
-        """`expr` expanded, as a polynomial in rho over the integers."""
+        """`expr` expanded, as a polynomial in rho."""
         return soup_polynomial(self.coefficients)
 
+    @overload
+    def __call__(self, density: int | Fraction) -> Fraction: ...
+    @overload
+    def __call__(self, density: float) -> float: ...
+    @overload
+    def __call__(self, density: Sequence[float] | Array) -> NDArray[np.float64]: ...
+    @overload
+    def __call__(self, density: sympy.Expr) -> sympy.Expr: ...
     def __call__(self, density: Any) -> Any:
-        if hasattr(density, "free_symbols"):
+        if is_symbolic(density):
+            return self.expr.subs(density_symbol(), density)
+        if self._is_symbolic and isinstance(density, Rational | float):
             return self.expr.subs(density_symbol(), density)
         if isinstance(density, Rational):
             return self._at_fraction(Fraction(int(density.numerator), int(density.denominator)))
+        self._require_numbers()
         densities = np.asarray(density)
         try:
             if density is None or densities.dtype.kind not in "biufO":
@@ -129,26 +171,61 @@ class MeanField:
         """The fixed points in [0, 1], ascending, each once. They are isolated exactly.
 
         If every density is fixed, the answer is 0 and 1, marginal and with `isolated` False.
+        With more than two states this warns: the curve starts from a soup with no dying cells,
+        so its fixed points are not where the densities settle. See `steady_states`.
         """
-        from lifelike.model.real_roots import Root, X, nearest_float, roots
+        if self.states > 2:
+            warn(
+                f"{self.rule} has {self.states} states, and these fixed points forget all but "
+                "states 0 and 1; steady_states() of order 1 tells where the densities settle"
+            )
+        return diagonal_crossings(self)
 
-        excess, derivative = self._polynomial - X, self._polynomial.derivative()
-        found = [Root.at(0)] if self.coefficients[0] == 0 else []
-        found += roots(excess)
-        found += [Root.at(1)] if self.coefficients[-1] == 1 else []
-        points, isolated = [], not excess.is_zero()
-        for rank, root in enumerate(found):
-            slope = root.value(derivative, self._steepness)
-            sign = 1 if slope > 0 else -1
-            beyond_one = root.value(sign * derivative - 1, self._steepness)
-            stability: Stability = (
-                "marginal" if beyond_one == 0 else "unstable" if beyond_one > 0 else "stable"
+    def steady_states(self) -> tuple[SteadyState, ...]:
+        """The densities of all states that a step leaves as they are, if cells are independent.
+
+        They come by ascending density of state 1. With two states they are the `fixed_points`.
+
+        Raises:
+            ArgumentError: For more than two states above order 1.
+            GaveUpError: If a rule of your own has too many of them to tell apart.
+
+        Examples:
+            >>> from lifelike import Rule
+            >>> settled = Rule("Brian's Brain").mft().steady_states()[-1]
+            >>> [round(density, 4) for density in settled.densities], settled.stability
+            ([0.6482, 0.1759, 0.1759], 'stable')
+        """
+        if self._transition is None or self.states == 2:
+            return tuple(
+                SteadyState((1 - point.density, point.density), point.stability, point.isolated)
+                for point in diagonal_crossings(self)
             )
-            rounded = float(sign) if beyond_one == 0 else nearest_float(slope)
-            points.append(
-                FixedPoint(float(root), rounded, stability, isolated, self.coefficients, rank)
+        if self.order > 1:
+            raise ArgumentError(
+                f"with {self.states} states, only order 1 has steady states, and this mean field "
+                f"is of order {self.order}"
             )
-        return tuple(points)
+        return steady_states(self._transition)
+
+    def living_density(self) -> float | None:
+        """The least density of state 1, strictly between 0 and 1, that is stable and steady.
+
+        It is None if there is none, and for more than two states above order 1. If the search for
+        steady states gives up, it is None with a warning.
+        """
+        if self.states == 2:
+            # The ends are told by the coefficients, since a point very near 1 may round to it.
+            points = diagonal_crossings(self)
+            inside = points[self.coefficients[0] == 0 : len(points) - (self.coefficients[-1] == 1)]
+            return next((point.density for point in inside if point.stability == "stable"), None)
+        try:
+            steady = self.steady_states() if self.order == 1 else ()
+        except TooLargeError as error:
+            warn(f"the living density of {self.rule} is unknown: {error}")
+            return None
+        stable = (state.densities[1] for state in steady if state.stability == "stable")
+        return next((density for density in stable if 0 < density < 1), None)
 
     def peak(self) -> Extremum:
         """The maximum on [0, 1]. Of maxima whose values round alike, the one at least density."""
@@ -168,30 +245,54 @@ class MeanField:
         """
         from lifelike.model.real_roots import X, falling_roots
 
-        excess = self._polynomial - X
+        excess = self._polynomial - self._scale * X
         summits = self._extrema(excess, falling_roots(excess.derivative()))
         return min(summits, key=lambda summit: abs(summit.value), default=None)
 
     def _extrema(self, polynomial: fmpz_poly, places: list[Root]) -> list[Extremum]:
         from lifelike.model.real_roots import nearest_float
 
-        return [
-            Extremum(float(root), nearest_float(root.value(polynomial, self._steepness)))
-            for root in places
-        ]
+        values = (root.value(polynomial, self._steepness) / self._scale for root in places)
+        return list(map(Extremum, map(float, places), map(nearest_float, values)))
+
+    @cached_property
+    def _transition(self) -> Transition | None:
+        try:
+            return parse_rule(str(self.rule), on_doubt=lambda doubt: None).transition
+        except (RuleError, TooLargeError):
+            return None
+
+    @cached_property
+    def _is_symbolic(self) -> bool:
+        return any(map(is_symbolic, self.coefficients))
+
+    def _require_numbers(self) -> None:
+        if self._is_symbolic:
+            raise ArgumentError(
+                "this mean field has symbols, so work on its expr or poly with sympy, "
+                "or give mft floats or Fractions for flip and update"
+            )
+
+    @cached_property
+    def _scale(self) -> int:
+        """The common denominator of the coefficients."""
+        self._require_numbers()
+        return math.lcm(*(count.denominator for count in self.coefficients))
 
     @cached_property
     def _polynomial(self) -> fmpz_poly:
+        """The mean field times `_scale`."""
         from lifelike.model.real_roots import from_weights
 
-        return from_weights(self.coefficients)
+        scale = self._scale
+        return from_weights([int(count * scale) for count in self.coefficients])
 
     @property
     def _steepness(self) -> int:
-        """Bounds the first two derivatives, since each c[k] / C(N, k) is in [0, 1]."""
-        return 2 * len(self.coefficients) ** 2
+        """Bounds the first two derivatives of that, since each c[k] / C(N, k) is in [0, 1]."""
+        return 2 * len(self.coefficients) ** 2 * self._scale
 
-    def _terms(self) -> list[tuple[int, int, int]]:
+    def _terms(self) -> list[tuple[Any, int, int]]:
         """The nonzero terms, as (coefficient, live cells, dead cells)."""
         cells = len(self.coefficients) - 1
         return [
@@ -202,7 +303,7 @@ class MeanField:
         from flint import fmpq
 
         value = fmpq(self._polynomial(fmpq(density.numerator, density.denominator)))
-        return Fraction(int(value.p), int(value.q))
+        return Fraction(int(value.p), int(value.q) * self._scale)
 
     def _at_floats(self, densities: Array) -> Array:
         if len(self.coefficients) > _LARGEST_FLOAT_DEGREE:
@@ -221,6 +322,11 @@ class MeanField:
     def _sympy_(self) -> sympy.Expr:
         return self.expr
 
+    def _latex(self, printer: Any) -> Any:
+        return printer._print(self.expr)
+
+    _pretty = _latex  # sympy's printers look for methods of these names.
+
     def _repr_latex_(self) -> str:
         terms = self._terms()
         shown = [_latex_term(*term) for term in terms[: _LATEX_TERMS - 1]] or ["0"]
@@ -233,32 +339,75 @@ class MeanField:
         body = r" \\ &+ ".join(lines)
         return rf"$$\begin{{aligned}} \rho_{{{self.order}}}(\rho) &= {body} \end{{aligned}}$$"
 
-    def __reduce__(self) -> tuple[type[MeanField], tuple[tuple[int, ...], int, str]]:
-        return MeanField, (self.coefficients, self.order, self.rule)
+    def __repr__(self) -> str:
+        names = ["coefficients", "order", "rule"]
+        names += ["flip", "update"] * bool(Noise(self.flip, self.update))
+        return f"MeanField({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
+    def __reduce__(self) -> tuple[type[MeanField], tuple[Any, ...]]:
+        return MeanField, (self.coefficients, self.order, self.rule, self.flip, self.update)
 
 
-def _latex_term(count: int, live: int, dead: int) -> str:
+def diagonal_crossings(field: MeanField) -> tuple[FixedPoint, ...]:
+    """`field.fixed_points()` with no warning, for callers that also report the steady states."""
+    from lifelike.model.real_roots import Root, X, nearest_float, roots
+
+    scale, steepness = field._scale, field._steepness
+    excess, derivative = field._polynomial - scale * X, field._polynomial.derivative()
+    found = [Root.at(0)] if field.coefficients[0] == 0 else []
+    found += roots(excess)
+    found += [Root.at(1)] if field.coefficients[-1] == 1 else []
+    points, isolated = [], not excess.is_zero()
+    for rank, root in enumerate(found):
+        slope = root.value(derivative, steepness) / scale
+        sign = 1 if slope > 0 else -1
+        beyond_one = root.value(sign * derivative - scale, steepness)
+        stability: Stability = (
+            "marginal" if beyond_one == 0 else "unstable" if beyond_one > 0 else "stable"
+        )
+        rounded = float(sign) if beyond_one == 0 else nearest_float(slope)
+        points.append(
+            FixedPoint(float(root), rounded, stability, isolated, field.coefficients, rank)
+        )
+    return tuple(points)
+
+
+def _latex_term(count: Any, live: int, dead: int) -> str:
     factors = [
         base if power == 1 else f"{base}^{{{power}}}"
         for base, power in ((r"\rho", live), (r"(1-\rho)", dead))
         if power
     ]
-    return r"\,".join([str(count)] * (count != 1 or not factors) + factors)
+    shown = str(count)
+    if not isinstance(count, int):
+        import sympy
+
+        exact = sympy.sympify(count)
+        shown = rf"\left({sympy.latex(exact)}\right)" if exact.is_Add else sympy.latex(exact)
+    return r"\,".join([shown] * (count != 1 or not factors) + factors)
 
 
-def _checked(coefficients: tuple[Any, ...]) -> tuple[int, ...]:
+def _checked(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
     if not coefficients:
         raise ArgumentError("a mean field needs at least one coefficient")
     if set(map(type, coefficients)) != {int}:
-        coefficients = tuple(whole_number("each coefficient", count, 0) for count in coefficients)
+        coefficients = tuple(map(_exact_coefficient, coefficients))
     cells = len(coefficients) - 1
     for live, (count, most) in enumerate(zip(coefficients, _binomials(cells), strict=True)):
-        if not 0 <= count <= most:
+        if not is_symbolic(count) and not 0 <= count <= most:
             raise ArgumentError(
                 f"coefficient {live} counts patterns with {live} of {cells} cells alive, "
                 f"so it must be between 0 and C({cells}, {live})"
             )
     return coefficients
+
+
+def _exact_coefficient(count: Any) -> Any:
+    if is_symbolic(count) and not getattr(count, "is_Rational", False):
+        return count
+    if isinstance(count, Fraction) or (isinstance(count, Rational) and count.denominator != 1):
+        return Fraction(int(count.numerator), int(count.denominator))
+    return whole_number("each coefficient", count, 0)
 
 
 def reversed_coefficients(coefficients: tuple[int, ...]) -> tuple[int, ...]:

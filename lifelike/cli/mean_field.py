@@ -1,15 +1,18 @@
 """`lifelike mft`."""
 
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from lifelike.analysis.mean_field import MeanField
+from lifelike.analysis.mean_field import MeanField, diagonal_crossings
 from lifelike.analysis.records import AtlasRecord
+from lifelike.analysis.steady_states import SteadyState
 from lifelike.cli.job_options import LongJob, check_distinct
 from lifelike.cli.options import Engine, Json, Plot, RuleArgument
 from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.errors import TooLargeError, warn
 from lifelike.rule import Rule
 
 Order = Annotated[int, typer.Option(metavar="N", help="Steps after the soup.")]
@@ -44,20 +47,60 @@ def mft(
     check_distinct(options, plot)
     automaton = Rule(rule)
     field = automaton.mft(order, engine=engine, **options)
-    record = AtlasRecord.of(field)
+    features = diagonal_crossings(field), field.peak(), field.tangency()
+    record = AtlasRecord(field.rule, order, field.coefficients, *features)
+    steady = _steady_states(field)
     if as_json:
-        print_json(record.as_json())
+        print_json(_document(field, record, steady))
     else:
-        _describe(record)
+        print_lines(f"{field.rule}, mean field of order {order}", "")
+        if field.states == 2:
+            _describe_fixed_points(record)
+        else:
+            _describe_steady_states(field, steady)
+        _describe_curve(record)
     if plot:
         lower = range(1, order if cobweb is None else 1)
         plane = Rule(field.rule)
         _draw([*(plane.mft(steps, **options) for steps in lower), field], cobweb, plot)
 
 
-def _describe(record: AtlasRecord) -> None:
-    name, cells = f"rho_{record.order}", len(record.coefficients) - 1
-    print_lines(f"{record.rule}, mean field of order {record.order}", "", "Fixed points")
+def _steady_states(field: MeanField) -> tuple[SteadyState, ...] | None:
+    """None if they are not known."""
+    try:
+        return field.steady_states() if field.states == 2 or field.order == 1 else None
+    except TooLargeError as error:
+        warn(str(error))
+        return None
+
+
+def _document(
+    field: MeanField, record: AtlasRecord, steady: tuple[SteadyState, ...] | None
+) -> dict[str, Any]:
+    return record.as_json() | {
+        "steady_states": steady and list(map(asdict, steady)),
+        "living_density": steady and field.living_density(),
+    }
+
+
+def _describe_steady_states(field: MeanField, steady: tuple[SteadyState, ...] | None) -> None:
+    print_lines("Steady states")
+    if steady is None:
+        reason = f"with {field.states} states, only order 1 has them"
+        print_lines(f"  {reason if field.order > 1 else 'unknown'}")
+    elif not all(state.isolated for state in steady):
+        print_lines("  every mixture of states 0 and 1 is steady (marginal)")
+    else:
+        rows = [
+            (f"{live:.12g}", state.stability, f"{dead:.12g}", f"{sum(others):.12g}")
+            for state in steady
+            for dead, live, *others in [state.densities]
+        ]
+        print_table([("state 1", "", "state 0", "other states"), *rows], indent=2)
+
+
+def _describe_fixed_points(record: AtlasRecord) -> None:
+    print_lines("Fixed points")
     if record.fixed_points[0].isolated:
         points = [
             (f"{point.density:.12g}", point.stability, f"slope {point.slope:.6g}")
@@ -66,6 +109,10 @@ def _describe(record: AtlasRecord) -> None:
         print_table(points, indent=2)
     else:
         print_lines("  every density is fixed, with slope 1 (marginal)")
+
+
+def _describe_curve(record: AtlasRecord) -> None:
+    name, cells = f"rho_{record.order}", len(record.coefficients) - 1
     peak, tangency = record.peak, record.tangency
     print_lines("Peak", f"  {name} = {peak.value:.12g} at rho = {peak.density:.12g}", "Tangency")
     if tangency:

@@ -1,7 +1,7 @@
 """Polynomials in the density of a random soup. sympy is imported only when one is asked for."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import sympy
@@ -14,16 +14,16 @@ def density_symbol() -> "sympy.Symbol":
     return sympy.Symbol("rho")
 
 
-def expand_weights(weights: Sequence[int]) -> list[int]:
+def expand_weights(weights: Sequence[Any]) -> list[Any]:
     """Expand the sum of weights[k] rho^k (1-rho)^(N-k) in powers of rho, the lowest first."""
-    powers: list[int] = []
+    powers: list[Any] = []
     for weight in weights:
         powers = [high - low for high, low in zip([*powers, weight], [0, *powers], strict=True)]
     return powers
 
 
-def soup_polynomial(weights: Sequence[int]) -> "sympy.Poly":
+def soup_polynomial(weights: Sequence[Any]) -> "sympy.Poly":
     """The chance that a soup is one of a set with weights[k] members of population k."""
     import sympy
 
-    return sympy.Poly(expand_weights(weights)[::-1], density_symbol(), domain="ZZ")
+    return sympy.Poly(expand_weights(weights)[::-1], density_symbol())

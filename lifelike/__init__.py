@@ -24,6 +24,7 @@ from lifelike.errors import (
 from lifelike.model.soup import density_symbol
 from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
+from lifelike.pattern_sets import PatternSets
 from lifelike.rule import Rule
 from lifelike.rule_space import atlas
 
@@ -49,6 +50,7 @@ __all__ = [
     "Pattern",
     "PatternError",
     "PatternSet",
+    "PatternSets",
     "Plan",
     "Rule",
     "RuleError",

@@ -26,6 +26,7 @@ from lifelike.model.transition import Transition
 from lifelike.notation.rules import format_rule, parse_rule
 from lifelike.pattern import Pattern, PatternLike, as_pattern
 from lifelike.pattern_set import Options, PatternSet, split_options
+from lifelike.pattern_sets import BatchOptions, PatternSets
 from lifelike.resources import Budget, ResourceOptions, accepts
 
 
@@ -186,6 +187,26 @@ class Rule:
         problem = Precursors(self._automaton.transition, cells, edges, steps, margin)
         return PatternSet(self, problem, options)
 
+    @accepts(BatchOptions)
+    def preimages_of_each(
+        self,
+        targets: Iterable[PatternLike] | Array,
+        steps: int = 1,
+        boundary: BoundaryName = None,
+        *,
+        margin: int | None = None,
+        **options: Unpack[BatchOptions],
+    ) -> PatternSets:
+        """`preimages` for many targets at once, which is much faster than a loop.
+
+        `targets` is an iterable of targets, or an array with one more axis than a target.
+
+        Examples:
+            >>> Rule("B3/S23").preimages_of_each(["o!", "2o!"]).count()
+            [140, 417]
+        """
+        return PatternSets(self, targets, steps, boundary, margin, options)
+
     @accepts(Options)
     def is_garden_of_eden(
         self,
@@ -230,13 +251,14 @@ class Rule:
     def basin(
         self,
         target: PatternLike,
-        depth: int,
+        depth: int | None = None,
         boundary: BoundaryName = None,
         **options: Unpack[Options],
     ) -> Basin[Pattern]:
         """Every state of a finite grid that reaches `target` within `depth` steps.
 
-        The default boundary is the rule's grid, or else "torus".
+        With no `depth`, it is the whole basin. The default boundary is the rule's grid, or else
+        "torus".
         """
         if boundary is None and self._automaton.surface is None:
             boundary = "torus"
@@ -249,8 +271,9 @@ class Rule:
     @accepts(JobOptions)
     def count_distribution(
         self,
-        shape: Sequence[int] | int,
+        shape: Sequence[int] | int | None = None,
         *,
+        boundary: BoundaryName = None,
         bins: int | None = None,
         by_population: bool = False,
         samples: int | None = None,
@@ -258,10 +281,12 @@ class Rule:
         seed: int | None = 1,
         **options: Unpack[JobOptions],
     ) -> Distribution[Pattern]:
-        """How many targets of this shape have each number of precursors, under the free boundary.
+        """How many targets of this shape have each number of precursors.
 
         Args:
-            shape: The targets' shape, rows first.
+            shape: The targets' shape, rows first. The default is that of the rule's grid.
+            boundary: As in `preimages`. On a finite grid, the targets with no precursor are
+                its Gardens of Eden.
             bins: Gather the counts in this many logarithmic bins to a decade.
             by_population: Also give one histogram for each population of the target.
             samples: Count this many random targets, not all. Each count is still exact.
@@ -276,7 +301,7 @@ class Rule:
             ((140, 372), (1, 1))
         """
         question = distribution.ask(
-            str(self), self._unbounded(), shape, bins, by_population, samples, density, seed
+            self._automaton, shape, boundary, bins, by_population, samples, density, seed
         )
         with Runner(**options) as runner:
             wrap = partial(Pattern, rule=self)

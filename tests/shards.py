@@ -1,10 +1,12 @@
 """Shards for the tests of jobs, in a module that workers can import."""
 
+import os
 import time
 from functools import partial
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from lifelike.errors import PatternError, warn
 from lifelike.jobs import Job, Runner
 
 
@@ -65,6 +67,26 @@ def count_company(number, budget):
 def mark_and_never_end(path, number, budget):
     path.touch()
     never_ending(number, budget)
+
+
+def unless_in(process, action, number, budget):
+    if os.getpid() == process:
+        time.sleep(0.02)
+        return b""
+    return action(number, budget)
+
+
+def report_process(number, budget):
+    return str(os.getpid()).encode()
+
+
+def warn_and_fail(number, budget):
+    warn("a doubt")
+    raise PatternError("a fault")
+
+
+def signal_self(signal, number, budget):
+    os.kill(os.getpid(), signal)
 
 
 _hoard = []

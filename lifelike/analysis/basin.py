@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from lifelike.analysis.questions import Questions
+from lifelike.engines.census import image_numbers
 from lifelike.errors import ArgumentError, PatternError, whole_number
 from lifelike.model.cells import ANY, Array, Cells
 from lifelike.model.problems import Precursors
@@ -18,10 +19,11 @@ from lifelike.semirings import BOOLEAN, COUNTING
 
 _State = TypeVar("_State")
 
-# Asking an engine about one state costs about as much as this many lookups in stepping them all.
-_LOOKUPS_PER_QUESTION = 2_000_000
-_LOOKUPS_PER_BATCH = 1 << 21
-_BYTES_PER_TABULATED_STATE = 16
+# Asking an engine about one state costs about as much as tabulating this many.
+_STATES_PER_QUESTION = 100_000
+_MOST_TABULATED_STATES = 1 << 28  # Sorting them does not hear Ctrl-C, and takes seconds.
+_STATES_AT_ONCE = 1 << 16
+_BYTES_PER_TABULATED_STATE, _BYTES_PER_LAYER = 8, 600
 _ADVICE = "use a smaller depth or grid, or raise memory_limit"
 
 
@@ -38,6 +40,8 @@ class _Layer:
 class Basin(Generic[_State]):
     """The states that reach a target, each once, by how many steps they take.
 
+    Two basins are equal if their boundaries, targets, edges and leaves are.
+
     Attributes:
         boundary: The boundary's name.
     """
@@ -51,6 +55,11 @@ class Basin(Generic[_State]):
     def layers(self) -> tuple[int, ...]:
         """The number of states at each distance, from the target to the last non-empty layer."""
         return tuple(len(layer.cells) for layer in self._layers)
+
+    @property
+    def leaf_count(self) -> int:
+        """`len(leaves)`, without making their patterns."""
+        return sum(int(layer.is_leaf.sum()) for layer in self._layers)
 
     @cached_property
     def states(self) -> tuple[tuple[_State, ...], ...]:
@@ -81,19 +90,32 @@ class Basin(Generic[_State]):
             edges.append((self.states[0][0], self.states[self._cycle[0]][self._cycle[1]]))
         return tuple(edges)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Basin):
+            return NotImplemented
+        return (
+            (self.boundary, self.layers) == (other.boundary, other.layers)
+            and self.states[0] == other.states[0]
+            and set(self.edges) == set(other.edges)
+            and set(self.leaves) == set(other.leaves)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.boundary, self.layers))
+
     def __repr__(self) -> str:
         return f"Basin(boundary={self.boundary!r}, layers={self.layers})"
 
 
 def explore_basin(
     problem: Precursors,
-    depth: int,
+    depth: int | None,
     wrap: Callable[[Cells], _State],
     budget: Budget,
     engine: str | None,
 ) -> Basin[_State]:
-    """Search backward from the problem's target, a layer at a time."""
-    depth = whole_number("depth", depth, 0)
+    """Search backward from the problem's target, a layer at a time, to `depth` or to the end."""
+    depth = None if depth is None else whole_number("depth", depth, 0)
     if not problem.boundary.is_finite:
         raise ArgumentError(
             f"a basin needs a finite grid, such as torus or dead, not {problem.boundary.name}"
@@ -105,11 +127,13 @@ def explore_basin(
     layers: list[_Layer] = []
     cycle = None
     while len(cells):
+        budget.advance()
         if len(layers) == depth:
             layers.append(_Layer(cells, children, ~finder.have_parents(cells)))
             break
         parents, their_children = finder.parents(cells)
-        layers.append(_Layer(cells, children, ~np.isin(np.arange(len(cells)), their_children)))
+        is_leaf = np.bincount(their_children, minlength=len(cells)) == 0
+        layers.append(_Layer(cells, children, is_leaf))
         # Each state has one child, so only the target can turn up a second time.
         is_new = (parents != problem.target).any(axis=tuple(range(1, parents.ndim)))
         cells, children = parents[is_new], their_children[is_new]
@@ -129,22 +153,18 @@ class _ParentFinder:
         self._problem, self._budget, self._engine = problem, budget, engine
         self._constraints = problem.constraints()
         self._state_count = problem.transition.states**problem.target.size
-        self._lookups_spent = 0
-        self._held = 0
+        self._questions_asked = self._held = self._layers = 0
 
     def step(self, cells: Cells) -> Array:
-        return self._step_all(cells.reshape(-1, 1)).reshape(cells.shape)
-
-    def _step_all(self, cells: Array) -> Array:
-        """[cell, state] to the same a step later."""
-        with_dead = np.pad(cells, [(0, 1), (0, 0)])
-        return self._problem.transition.apply(with_dead[self._constraints.inputs.T])
+        neighbourhoods = np.append(cells, 0)[self._constraints.inputs.T]
+        return self._problem.transition.apply(neighbourhoods).reshape(cells.shape)
 
     def _prefers_table(self, questions: int) -> bool:
-        self._lookups_spent += questions * _LOOKUPS_PER_QUESTION
+        self._questions_asked += questions
+        worth = min(self._questions_asked * _STATES_PER_QUESTION, _MOST_TABULATED_STATES)
         return (
             self._engine is None
-            and self._lookups_spent >= self._state_count * self._constraints.inputs.size
+            and self._state_count <= worth
             and self._budget.fits(self._state_count * _BYTES_PER_TABULATED_STATE)
         )
 
@@ -155,26 +175,27 @@ class _ParentFinder:
 
     def _hold(self, states: int) -> None:
         self._held += states
-        size = self._held * (200 + 8 * self._problem.target.size)
+        size = self._held * (200 + 8 * self._problem.target.size) + self._layers * _BYTES_PER_LAYER
         self._budget.require(
             size, f"a basin of {describe_count(self._held)} states or more", _ADVICE
         )
 
     def have_parents(self, layer: Array) -> Array:
         if self._prefers_table(len(layer)):
-            return np.isin(self._numbers(layer), self._children, kind="table")
+            return np.asarray(self._spans(layer)[1] > 0)
         return np.array([self._questions(cells).aggregate(BOOLEAN) for cells in layer], dtype=bool)
 
     def parents(self, layer: Array) -> tuple[Array, Array]:
         """Their parents, and the index of each one's child."""
+        self._layers += 1
         if self._prefers_table(len(layer)):
-            index_of = np.full(self._state_count, -1, dtype=np.int32)
-            index_of[self._numbers(layer)] = np.arange(len(layer))
-            numbers = np.flatnonzero(index_of[self._children] >= 0)
-            self._hold(len(numbers))
-            return self._digits(numbers).T.reshape(-1, *layer.shape[1:]), index_of[
-                self._children[numbers]
-            ]
+            starts, sizes = self._spans(layer)
+            self._hold(int(sizes.sum()))
+            indices = np.repeat(np.arange(len(layer)), sizes)
+            places = np.arange(len(indices)) + (starts + sizes - sizes.cumsum())[indices]
+            numbers = self._transitions[places] % self._state_count
+            order = np.argsort(numbers)
+            return self._digits(numbers[order]).reshape(-1, *layer.shape[1:]), indices[order]
         parents: list[Cells] = []
         children: list[int] = []
         for index, cells in enumerate(layer):
@@ -190,23 +211,32 @@ class _ParentFinder:
     def _place_values(self) -> Array:
         return np.asarray(self._problem.transition.states ** np.arange(self._problem.target.size))
 
-    def _numbers(self, layer: Array) -> Array:
-        return np.asarray(layer.reshape(len(layer), -1) @ self._place_values)
+    def _spans(self, layer: Array) -> tuple[Array, Array]:
+        """Where each state's parents start among `_transitions`, and how many they are."""
+        least = np.einsum("sc,c", layer.reshape(len(layer), -1), self._place_values)
+        least *= self._state_count
+        starts = self._transitions.searchsorted(least)
+        return starts, self._transitions.searchsorted(least + self._state_count) - starts
 
     def _digits(self, numbers: Array) -> Array:
-        digits = np.empty((len(self._place_values), len(numbers)), dtype=np.int16)
-        for cell in digits:
-            numbers, cell[:] = np.divmod(numbers, self._problem.transition.states)
+        """[state, cell]."""
+        digits = np.empty((len(numbers), len(self._place_values)), dtype=np.int16)
+        for first in range(0, len(numbers), _STATES_AT_ONCE):
+            self._budget.advance()
+            some = slice(first, first + _STATES_AT_ONCE)
+            quotients = numbers[some, None].astype(np.int32) // self._place_values.astype(np.int32)
+            digits[some] = quotients % self._problem.transition.states
         return digits
 
     @cached_property
-    def _children(self) -> Array:
-        """[state's number]: its child's number."""
-        children = np.empty(self._state_count, dtype=np.int64)
-        batch = _LOOKUPS_PER_BATCH // self._constraints.inputs.size + 1
+    def _transitions(self) -> Array:
+        """For every state, its child's number times the number of states, plus its own. Sorted."""
+        found, first = np.empty(self._state_count, dtype=np.int64), 0
+        highest_first = np.arange(self._problem.target.size)[::-1]
         self._budget.expect(self._state_count)
-        for first in range(0, self._state_count, batch):
-            numbers = np.arange(first, min(self._state_count, first + batch))
-            children[numbers] = self._place_values @ self._step_all(self._digits(numbers))
-            self._budget.advance(len(numbers))
-        return children
+        for children in image_numbers(self._constraints, highest_first, (), self._budget):
+            own = np.arange(first, first := first + len(children))
+            found[own[0] : first] = children.astype(np.int64) * self._state_count + own
+            self._budget.advance(len(children))
+        found.sort()
+        return found

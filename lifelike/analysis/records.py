@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from lifelike.analysis.mean_field import Extremum, FixedPoint, MeanField
+from lifelike.analysis.mean_field import Extremum, FixedPoint, MeanField, diagonal_crossings
 
 
 class AtlasRecord(NamedTuple):
@@ -20,7 +20,7 @@ class AtlasRecord(NamedTuple):
 
     @classmethod
     def of(cls, field: MeanField) -> AtlasRecord:
-        features = field.fixed_points(), field.peak(), field.tangency()
+        features = diagonal_crossings(field), field.peak(), field.tangency()
         return cls(field.rule, field.order, field.coefficients, *features)
 
     @classmethod

@@ -8,7 +8,15 @@ import typer
 
 from lifelike.analysis.distribution import Distribution, Histogram
 from lifelike.cli.job_options import LongJob, Output, check_distinct
-from lifelike.cli.options import Json, Plot, RuleArgument, Seed, parse_shape
+from lifelike.cli.options import (
+    BoundaryOption,
+    Json,
+    Plot,
+    RuleArgument,
+    Seed,
+    parse_boundary,
+    parse_shape,
+)
 from lifelike.cli.output import print_json, print_lines, print_table
 from lifelike.model.cells import describe_shape
 from lifelike.pattern import Pattern
@@ -17,8 +25,14 @@ from lifelike.rule import Rule
 
 def distribution(
     rule: RuleArgument,
-    shape: Annotated[str, typer.Argument(metavar="SHAPE", help="Rows by columns, such as 4x5.")],
+    shape: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SHAPE]", help="Rows by columns, such as 4x5. [default: the rule's grid]"
+        ),
+    ] = None,
     *,
+    boundary: BoundaryOption = None,
     bins: Annotated[
         int | None, typer.Option(metavar="N", help="Use N logarithmic bins to a decade.")
     ] = None,
@@ -40,17 +54,20 @@ def distribution(
 ) -> None:
     """Count the precursors of every target of a shape.
 
-    Precursors lie one step back, under the free boundary. --output writes the histogram as CSV.
+    Precursors lie one step back. On a finite grid, such as a torus, the targets that have none are
+    its Gardens of Eden. --output writes the histogram as CSV.
 
     Examples:
         lifelike distribution B3/S23 4x4
+        lifelike distribution Life 4x4 --boundary torus
         lifelike distribution Life 5x5 --output counts.csv --plot counts.png
         lifelike distribution Life 5x6 --bins 20 --checkpoint 5x6.sqlite
         lifelike distribution Life 7x7 --samples 1000 --density 0.3
     """
     check_distinct(options, output, plot)
     found = Rule(rule).count_distribution(
-        parse_shape(shape),
+        None if shape is None else parse_shape(shape),
+        boundary=parse_boundary(boundary),
         bins=bins,
         by_population=by_population,
         samples=samples,
@@ -75,11 +92,12 @@ def _describe(found: Distribution[Pattern]) -> None:
     which = "all" if found.samples is None else "random"
     sampling = f", density {found.density:g}, seed {found.seed}" if found.samples else ""
     shape = describe_shape(found.shape)
-    print_lines(f"{found.rule}, precursors of {which} {shape} targets, free boundary{sampling}", "")
+    targets_counted = f"{which} {shape} targets, {found.boundary} boundary{sampling}"
+    print_lines(f"{found.rule}, precursors of {targets_counted}", "")
     binned = " (its bin's start)" if found.bins else ""
     rows = [
         ("targets", sum(found.multiplicities)),
-        ("orphans", found.orphans),
+        ("orphans" if found.boundary == "free" else "with no precursor", found.orphans),
         ("occupied bins" if found.bins else "distinct counts", len(found.counts)),
         ("smallest", found.smallest),
         (f"median{binned}", _median(found)),
@@ -112,10 +130,9 @@ def _as_json(found: Distribution[Pattern]) -> dict[str, Any]:
             name: list(map(str, getattr(histogram, name))) for name in ("counts", "multiplicities")
         }
 
-    plain = ("rule", "shape", "bins", "samples", "density", "seed")
+    plain = ("rule", "shape", "boundary", "bins", "samples", "density", "seed")
     return {
         **{name: getattr(found, name) for name in plain},
-        "boundary": "free",
         **{name: str(getattr(found, name)) for name in ("smallest", "largest", "orphans", "total")},
         "smallest_targets": [target.array.tolist() for target in found.smallest_targets],
         "largest_targets": [target.array.tolist() for target in found.largest_targets],

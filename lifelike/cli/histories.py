@@ -73,7 +73,12 @@ def orphan(source: Input, *, steps: Steps = 1, results: Results, options: Resour
 def basin(
     source: Input,
     *,
-    depth: Annotated[int, typer.Option(metavar="N", help="How many steps back to go.")] = 1,
+    depth: Annotated[
+        int | None, typer.Option(metavar="N", help="How many steps back to go. [default: 1]")
+    ] = None,
+    whole: Annotated[
+        bool, typer.Option("--whole", help="Go back until no state is left to find.")
+    ] = False,
     boundary: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Such as dead. [default: the rule's grid, or torus]"),
@@ -88,7 +93,12 @@ def basin(
     Examples:
         lifelike basin glider.rle --rule B3/S23:T4,4 --depth 3
         lifelike basin glider.rle --boundary dead --depth 2 --plot basin.png
+        lifelike basin glider.rle --rule B3/S23:P5,5 --whole
     """
+    if whole and depth is not None:
+        raise typer.BadParameter("choose one of --depth and --whole")
+    if not whole and depth is None:
+        depth = 1
     source.check_one_plot(plot)
     edges = parse_boundary(boundary)
     for target in source.targets:
@@ -101,7 +111,7 @@ def basin(
                 plots.basin(found, ax=ax)
 
 
-def _print_basin(found: Basin[Pattern], rule: Rule, depth: int, as_json: bool) -> None:
+def _print_basin(found: Basin[Pattern], rule: Rule, depth: int | None, as_json: bool) -> None:
     if as_json:
         print_json(
             {
@@ -113,6 +123,7 @@ def _print_basin(found: Basin[Pattern], rule: Rule, depth: int, as_json: bool) -
             }
         )
     else:
-        print_lines(f"Basin in {rule}, {found.boundary} boundary, to depth {depth}")
+        extent = "whole" if depth is None else f"to depth {depth}"
+        print_lines(f"Basin in {rule}, {found.boundary} boundary, {extent}")
         print_table([("steps back", "states"), *enumerate(found.layers)], align=">>", indent=2)
-        print_lines(f"{sum(found.layers)} states; {len(found.leaves)} have no parent on this grid")
+        print_lines(f"{sum(found.layers)} states; {found.leaf_count} have no parent on this grid")

@@ -28,7 +28,7 @@ def check_distinct(options: JobOptions, *outputs: Path | None) -> None:
 
 
 @contextmanager
-def _job_options(
+def _sharding(
     checkpoint: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Keep finished shards here, and resume from them."),
@@ -37,12 +37,10 @@ def _job_options(
         str | None,
         typer.Option(metavar="ADDRESS", help="Run on this Dask cluster: tcp://HOST:PORT."),
     ] = None,
-    *,
-    resources: Resources,
 ) -> Iterator[JobOptions]:
     try:
         with nullcontext() if scheduler is None else _dask_executor(scheduler) as executor:
-            yield JobOptions(**resources, checkpoint=checkpoint, executor=executor)
+            yield JobOptions(checkpoint=checkpoint, executor=executor)
     except (KeyboardInterrupt, GaveUpError):
         if advice := resuming_advice(checkpoint):
             print(f"lifelike: {advice}", file=sys.stderr)
@@ -66,6 +64,13 @@ def _dask_executor(scheduler: str) -> Iterator["Executor"]:
         if not client.nthreads():
             print("lifelike: waiting for a `dask worker` to join the scheduler", file=sys.stderr)
         yield client.get_executor(pure=False)
+
+
+Sharding = Annotated[JobOptions, Group(_sharding)]
+
+
+def _job_options(sharding: Sharding, resources: Resources) -> JobOptions:
+    return JobOptions(**resources, checkpoint=sharding["checkpoint"], executor=sharding["executor"])
 
 
 LongJob = Annotated[JobOptions, Group(_job_options)]

@@ -1,12 +1,16 @@
 """The question that a command asks of each target: which patterns lead to it?"""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 from lifelike.cli.command import Group
+from lifelike.cli.job_options import Sharding
 from lifelike.cli.options import BoundaryOption, Engine, Pad, Resources, Steps, parse_boundary
 from lifelike.cli.output import print_json
 from lifelike.cli.targets import Input, Target, hint_at_isolated
@@ -14,6 +18,7 @@ from lifelike.model.boundary import Boundary
 from lifelike.model.cells import describe_shape
 from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
+from lifelike.pattern_sets import PatternSets, answers_in_order
 from lifelike.rule import automaton_of
 
 
@@ -68,9 +73,16 @@ class _Questions:
     source: Input
     given_boundary: str | None
     asked: list[Question]
+    ask_together: Callable[..., PatternSets] | None
 
     def answers(self, method: str, *arguments: Any) -> Iterator[tuple[Question, Any]]:
         """Each question in order, and what this method of its `PatternSet` gives."""
+        if self.ask_together and method in ("count", "exists", "weights"):
+            # Where the answers appear on a terminal, they show the progress.
+            together = self.ask_together(progress=not sys.stdout.isatty())
+            with closing(answers_in_order(together, method, *arguments)) as answers:
+                yield from zip(self.asked, answers, strict=True)
+            return
         for question in self.asked:
             yield question, getattr(question.precursors, method)(*arguments)
 
@@ -109,7 +121,31 @@ def _questions(
             precursors = precursors.where(known)
         placed = target.boundary(edges, padded)
         asked.append(Question(target, padded, precursors, placed, steps, margin, known is not None))
-    return _Questions(source, boundary, asked)
+    ask_together = None
+    if source.each and known is None and len({target.rule for target in source.targets}) == 1:
+        targets = [question.padded for question in asked]
+        ask_together = partial(
+            source.targets[0].rule.preimages_of_each,
+            *(targets, steps, edges),
+            margin=margin,
+            engine=engine,
+            **options,
+        )
+    return _Questions(source, boundary, asked, ask_together)
 
 
 Questions = Annotated[_Questions, Group(_questions)]
+
+
+def _batch_questions(questions: Questions, sharding: Sharding) -> _Questions:
+    if all(value is None for value in sharding.values()):
+        return questions
+    if questions.ask_together is None:
+        raise typer.BadParameter(
+            "--checkpoint and --scheduler need --each, one rule for all patterns, and no --where"
+        )
+    return replace(questions, ask_together=partial(questions.ask_together, **sharding))
+
+
+BatchQuestions = Annotated[_Questions, Group(_batch_questions)]
+"""For a command whose answers `PatternSets` gives, as a long job."""

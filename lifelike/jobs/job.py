@@ -1,6 +1,6 @@
 """What a long job is, and how one of its shards is run."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -25,6 +25,8 @@ class Job:
         shard_bytes: The memory that each running shard adds.
         worker_bytes: The part of `shared_bytes` that any other process needs too in order to run
             shards, such as tables that they share.
+        holds_gil: Whether shards spend their time in Python, where threads would take turns.
+        urgent: The numbers of shards to run first, since they may refuse the whole job.
     """
 
     description: str
@@ -34,6 +36,8 @@ class Job:
     shared_bytes: int = 0
     shard_bytes: int = 0
     worker_bytes: int = 0
+    holds_gil: bool = False
+    urgent: Sequence[int] = ()
 
 
 def run_shard(

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Unpack
 
 from lifelike.errors import ArgumentError, GaveUpError, LifelikeError, TooLargeError
@@ -81,6 +81,12 @@ class Runner(Budget):
 
     def run(self, job: Job, merge: Callable[[int, bytes], None]) -> None:
         """Call `merge(shard number, result)` once for each shard, on this thread."""
+        with closing(self.results(job)) as results:
+            for number, result in results:
+                merge(number, result)
+
+    def results(self, job: Job) -> Generator[tuple[int, bytes], None, None]:
+        """Each shard's number and result, once it is saved. Closing this stops the job."""
         with ExitStack() as stack:
             # Shards set it too, but cannot while this thread is in a threadpoolctl block.
             stack.enter_context(one_blas_thread())
@@ -93,23 +99,24 @@ class Runner(Budget):
                 )
                 stack.callback(checkpoint.close)
                 for number, result in checkpoint.results():
-                    merge(number, result)
+                    yield number, result
                     saved.add(number)
                     self.advance()
-
-            def finish(number: int, result: bytes) -> None:
+            self.expect(job.size - len(saved))
+            if len(saved) == job.size:
+                return
+            urgent = set(job.urgent)
+            order = chain(sorted(urgent), (n for n in range(job.size) if n not in urgent))
+            computed = self._compute(job, (number for number in order if number not in saved))
+            for number, result in stack.enter_context(closing(computed)):
                 if checkpoint:
                     checkpoint.save(number, result)
-                merge(number, result)
+                yield number, result
                 self.advance(1)
 
-            self.expect(job.size - len(saved))
-            if len(saved) < job.size:
-                self._compute(job, (n for n in range(job.size) if n not in saved), finish)
-
     def _compute(
-        self, job: Job, numbers: Iterator[int], finish: Callable[[int, bytes], None]
-    ) -> None:
+        self, job: Job, numbers: Iterator[int]
+    ) -> Generator[tuple[int, bytes], None, None]:
         from concurrent.futures import FIRST_COMPLETED, wait
 
         running: dict[Future[bytes], int] = {}
@@ -128,7 +135,7 @@ class Runner(Budget):
                     for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
                         with self._explaining_failures():
                             result = future.result()
-                        finish(running.pop(future), result)
+                        yield running.pop(future), result
                     workers.watch(made_progress=bool(done))
                     self.advance()
             finally:
@@ -140,6 +147,10 @@ class Runner(Budget):
         from lifelike.jobs.workers import OnExecutor, OwnThreads
 
         if self._executor is None:
+            if job.holds_gil and min(self.threads, job.size) > 1:
+                from lifelike.jobs.processes import OwnProcesses
+
+                return OwnProcesses(job, self)
             return OwnThreads(job, self)
         dask = sys.modules.get("distributed.cfexecutor")
         if dask and isinstance(self._executor, dask.ClientExecutor):

@@ -1,9 +1,13 @@
-"""Where shards run: on this process's threads, or on an executor. Dask has cluster.py."""
+"""Where shards run: on this process's threads, or on an executor.
+
+Processes of our own have processes.py, and Dask has cluster.py.
+"""
 
 from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from concurrent import futures
 from concurrent.futures import Executor, Future
 from queue import SimpleQueue
@@ -50,21 +54,23 @@ class _StopSignal:
 class OwnThreads(Workers):
     """As many threads as fit. A ThreadPoolExecutor would fail once the main thread has ended."""
 
-    def __init__(self, job: Job, budget: Budget) -> None:
+    def __init__(self, job: Job, budget: Budget, bytes_for_a_worker: int = 0) -> None:
         count = max(1, min(budget.threads, job.size))
-        while count > 1 and not budget.fits(job.shared_bytes + count * job.shard_bytes):
+        bytes_each = job.shard_bytes + bytes_for_a_worker
+        while count > 1 and not budget.fits(job.shared_bytes + count * bytes_each):
             count -= 1
         self.in_flight = 2 * count
         self._count = count
         self._threads_each = budget.threads // count
-        self._bytes_each = max(1, (budget.memory_limit - job.shared_bytes) // count)
+        room = (budget.memory_limit - job.shared_bytes) // count
+        self._bytes_each = max(1, room - bytes_for_a_worker * (count > 1))
         self._stop = _StopSignal()
         self._queue: SimpleQueue[tuple[Shard, Future[bytes]] | None] = SimpleQueue()
         self._threads: list[threading.Thread] = []
 
     def submit(self, shard: Shard) -> Future[bytes]:
         if len(self._threads) < self._count:
-            thread = threading.Thread(target=self._work)
+            thread = threading.Thread(target=self._work, args=(len(self._threads),))
             thread.start()
             self._threads.append(thread)
         future: Future[bytes] = Future()
@@ -78,16 +84,24 @@ class OwnThreads(Workers):
         for thread in self._threads:
             thread.join()
 
-    def _work(self) -> None:
-        while (item := self._queue.get()) is not None:
-            shard, future = item
-            if future.set_running_or_notify_cancel():
-                try:
-                    result = run_shard(shard, self._threads_each, self._bytes_each, self._stop)
-                except BaseException as error:
-                    future.set_exception(error)
-                else:
-                    future.set_result(result)
+    def _work(self, thread_number: int) -> None:
+        while self._take_one(self._run_here):
+            pass
+
+    def _run_here(self, shard: Shard) -> bytes:
+        return run_shard(shard, self._threads_each, self._bytes_each, self._stop)
+
+    def _take_one(self, run: Callable[[Shard], bytes]) -> bool:
+        """Wait for a shard and run it. Return False if the job has ended."""
+        if (item := self._queue.get()) is None:
+            return False
+        shard, future = item
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(run(shard))
+            except BaseException as error:
+                future.set_exception(error)
+        return True
 
 
 class OnExecutor(Workers):

@@ -1,3 +1,4 @@
+import pickle
 from collections import Counter
 from itertools import product
 
@@ -19,7 +20,7 @@ LIFE = Rule("B3/S23")
     seed=seeds,
     shape=st.sampled_from([(1, 4), (2, 3), (3, 2)]),
     boundary=st.sampled_from(["torus", "dead", "klein", ("dead", "torus")]),
-    depth=st.integers(0, 6),
+    depth=st.none() | st.integers(0, 6),
     settle=st.sampled_from([0, 1, 64]),
 )
 def test_against_the_whole_state_graph(engine, seed, shape, boundary, depth, settle):
@@ -46,9 +47,27 @@ def test_three_states_on_a_line():
 
 
 def test_the_whole_basin_of_the_empty_torus():
-    basin = LIFE.basin(np.zeros((4, 4), int), 10**9)
+    basin = LIFE.basin(np.zeros((4, 4), int))
     assert basin.layers[1] == LIFE.preimages(np.zeros((4, 4), int), boundary="torus").count() - 1
     assert sum(basin.layers) < 2**16
+
+
+def test_a_long_cycle():
+    # W150 permutes the states of a ring whose length is no multiple of 3.
+    rule, start = Rule("W150"), Pattern([1] + [0] * 18)
+    period, state = 1, rule.step(start, boundary="torus")
+    while state != start:
+        period, state = period + 1, rule.step(state, boundary="torus")
+    basin = rule.basin(start)
+    assert (basin.layers, basin.leaf_count, len(basin.edges)) == ((1,) * period, 0, period)
+
+
+def test_equality():
+    empty = np.zeros((2, 3), int)
+    basin = LIFE.basin(empty)
+    assert len({basin, pickle.loads(pickle.dumps(basin)), LIFE.basin(empty, engine="sat")}) == 1
+    assert basin.leaf_count == len(basin.leaves)
+    assert basin not in (LIFE.basin(empty, 0), LIFE.basin(empty.T), LIFE.basin(empty, None, "dead"))
 
 
 def test_bad_basins():

@@ -32,6 +32,23 @@ def test_distribution(command):
     assert "density 0.5, seed 3" in out
 
 
+def test_a_census(command):
+    found = command("distribution B3/S23:T4,4 --json").json
+    assert (found["shape"], found["boundary"], found["orphans"]) == ([4, 4], "torus", "47657")
+    out = command("distribution Life 4x4 --boundary dead").out
+    assert "dead boundary" in out
+    assert "with no precursor  53877" in out
+    assert "give the targets' shape" in command("distribution Life").err
+
+
+def test_a_whole_basin(command):
+    layers = list(Rule("B3/S23:T3,4").basin("b!").layers)
+    assert len(layers) > 2
+    assert command("basin b! --rule B3/S23:T3,4 --whole --json").json["layers"] == layers
+    assert command("basin b! --rule B3/S23:T3,4 --json").json["layers"] == layers[:2]
+    assert command("basin b! --whole --depth 2").status == 2
+
+
 def test_integers_of_thousands_of_digits_print(command):
     found = command("distribution W0 15000 --samples 1 --density 0 --json").json
     assert found["counts"] == [str(2**15002)]

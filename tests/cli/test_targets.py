@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from lifelike import Pattern, Rule
@@ -76,6 +77,13 @@ def test_each_answers_as_single_calls_do(command, line):
     singles = [command(f"{line} -", each.to_rle()).out for each in Pattern.parse_all(TWO)]
     assert all(singles)
     assert command(f"{line} - --each", TWO) == (0, "".join(singles), "")
+
+
+def test_each_prints_what_it_knows_before_a_timeout(command):
+    large = Pattern(np.zeros((13, 13), int)).to_rle()
+    status, out, err = command("count - --each --threads 1 --timeout 2", GLIDER + "\n" + large)
+    assert (bool(status), out.split()[0]) == (True, "19804")
+    assert "timeout" in err
 
 
 def test_every_sample_steps_to_the_target(command):

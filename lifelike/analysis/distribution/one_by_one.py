@@ -13,8 +13,8 @@ from lifelike.engines.product.layout import every_pattern
 from lifelike.model.cells import Array
 from lifelike.resources import Budget
 
-Preimages: TypeAlias = Callable[[Array], Any]
-"""Picklable: gives a target's precursors as a `PatternSet`, which lives in the layer above."""
+Preimages: TypeAlias = Callable[..., Any]
+"""A picklable `Rule.preimages`. Its `PatternSet` lives in the layer above."""
 
 Targets: TypeAlias = Callable[[range], Array]
 """Picklable: gives the stack of the targets that have these numbers."""

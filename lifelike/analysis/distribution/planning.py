@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -16,7 +16,8 @@ from lifelike.analysis.distribution.request import Request
 from lifelike.analysis.distribution.result import Distribution, Histogram
 from lifelike.analysis.distribution.tally import Extreme, Run, Tally, merge_runs
 from lifelike.engines.base import UnsuitedError
-from lifelike.engines.product import Product, ProductEngine
+from lifelike.engines.census import CensusEngine
+from lifelike.engines.product import Counted, Product, ProductEngine
 from lifelike.errors import LifelikeError, TooLargeError
 from lifelike.jobs import Job, Runner, Shard
 from lifelike.model.cells import Array
@@ -27,16 +28,19 @@ _Target = TypeVar("_Target")
 _MOST_TARGET_BITS = 62
 _BYTES_FOR_A_DISTINCT_COUNT = 120  # Two tuples of ints, and the arrays that they are made from.
 _SECONDS_TO_SET_UP_A_COUNT = 0.002
+_ADVICE = "ask for random samples, or use a smaller shape"
 
 
 def count_distribution(
     request: Request, preimages: Preimages, wrap: Callable[[Array], _Target], runner: Runner
 ) -> Distribution[_Target]:
     """Answer `request`. `wrap` turns the cells of the extreme targets into the caller's type."""
-    job = plan(request, preimages, runner)
+    job = plan(request, partial(preimages, boundary=request.boundary_name), runner)
     tally = Tally(request.bins)
     runner.run(job, lambda number, result: tally.absorb(result, runner))
-    if not request.samples and tally.total != request.transition.states**request.cone_cells:
+    # Every pattern has one image, though under `isolated` it may be larger than a target.
+    is_complete = not request.samples and "isolated" not in request.boundary.edges
+    if is_complete and tally.total != request.transition.states**request.cone_cells:
         raise LifelikeError(f"the shards of {request} do not add up, so one of them is wrong")
 
     def targets(extreme: Extreme) -> tuple[_Target, ...]:
@@ -63,6 +67,7 @@ def count_distribution(
         samples=request.samples,
         density=request.density,
         seed=request.seed,
+        boundary=request.boundary.name,
     )
 
 
@@ -79,30 +84,33 @@ def plan(request: Request, preimages: Preimages, runner: Runner) -> Job:
     if cells * math.log2(states) > _MOST_TARGET_BITS:
         raise TooLargeError(
             f"{request} needs a count for each of {states}^{cells} targets, the limit is "
-            f"2^{_MOST_TARGET_BITS}; ask for random samples, or use a smaller shape"
+            f"2^{_MOST_TARGET_BITS}; {_ADVICE}"
         )
-    with suppress(UnsuitedError):
-        engine = ProductEngine(request.transition, shape)
-        seconds = engine.offer().plan.cpu_seconds or 0
-        # Stored checkpoints depend on this choice.
-        if seconds <= max(10, states**cells * _SECONDS_TO_SET_UP_A_COUNT):
-            return _by_product(request, engine, seconds, runner)
+    if request.boundary.is_finite:
+        return _by_census(request, runner)
+    if request.is_free:
+        with suppress(UnsuitedError):
+            engine = ProductEngine(request.transition, shape)
+            seconds = engine.offer().plan.cpu_seconds or 0
+            # Stored checkpoints depend on this choice.
+            if seconds <= max(10, states**cells * _SECONDS_TO_SET_UP_A_COUNT):
+                return _by_product(request, engine, seconds, runner)
     numbered = partial(one_by_one.numbered_targets, states, shape)
     return _singly(request, preimages, numbered, states**cells, runner)
 
 
 def _by_product(request: Request, engine: ProductEngine, seconds: float, runner: Runner) -> Job:
     layout, table_bytes, shard_bytes = engine.layout, engine.table_bytes, engine.shard_bytes
-    runner.require_time(seconds, str(request), "ask for random samples, or use a smaller shape")
+    runner.require_time(seconds, str(request), _ADVICE)
     runner.require(table_bytes + shard_bytes, str(request), "raise memory_limit")
     # Burnside's lemma adds the symmetric targets, which are too few to matter to the estimate.
     targets = request.transition.states ** math.prod(request.shape) // len(layout.reflections)
     shared_bytes = table_bytes + _histogram_bytes(request, targets)
     _require_histogram(request, shared_bytes + shard_bytes, runner)
-    product = Product(layout)
+    product, spare_cells = Product(layout), layout.box_cells - request.cone_cells
 
     def shard(number: int) -> Shard:
-        return partial(_tally_product, request, product, number)
+        return partial(_tally, request, partial(product.count, number, spare_cells))
 
     identity = (*request.identity, engine.name, layout.axis, layout.block_size)
     return Job(
@@ -110,10 +118,25 @@ def _by_product(request: Request, engine: ProductEngine, seconds: float, runner:
     )
 
 
-def _tally_product(request: Request, product: Product, number: int, budget: Budget) -> bytes:
+def _by_census(request: Request, runner: Runner) -> Job:
+    engine = CensusEngine(request.constraints())
+    cost = engine.offer().plan
+    runner.require_time(cost.cpu_seconds or 0, str(request), _ADVICE)
+    runner.require(cost.peak_bytes, str(request), "raise memory_limit")
+    histogram_bytes = _histogram_bytes(request, request.transition.states**request.cone_cells)
+    _require_histogram(request, histogram_bytes + cost.peak_bytes, runner)
+
+    def shard(number: int) -> Shard:
+        return partial(_tally, request, partial(engine.count, number))
+
+    identity = (*request.identity, engine.name, engine.prefix_cells)
+    return Job(str(request), identity, engine.shard_count, shard, histogram_bytes, cost.peak_bytes)
+
+
+def _tally(request: Request, count: Callable[[Budget], Iterable[Counted]], budget: Budget) -> bytes:
     """Run a shard."""
-    tally, spare_cells = Tally(request.bins), product.layout.box_cells - request.cone_cells
-    for counts, weight, populations, targets_at in product.count(number, spare_cells, budget):
+    tally = Tally(request.bins)
+    for counts, weight, populations, targets_at in count(budget):
         tally.add(counts, weight, populations() if request.by_population else None, targets_at)
     return tally.to_bytes()
 

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from lifelike.analysis.randomness import checked_density, checked_seed
 from lifelike.errors import ArgumentError, whole_number
 from lifelike.model.automaton import Automaton
+from lifelike.model.boundary import Boundary, BoundaryName, place
 from lifelike.model.cells import check_cells, describe_shape, empty_cells
+from lifelike.model.constraints import Constraints
+from lifelike.model.problems import Precursors
 from lifelike.model.transition import Transition
-from lifelike.notation.rules import lasting_name
+from lifelike.notation.rules import format_rule, lasting_name
 
 _MOST_BINS = 1000
 
@@ -20,34 +21,48 @@ _MOST_BINS = 1000
 class Request:
     """The checked arguments of `Rule.count_distribution`."""
 
-    rule: str
-    transition: Transition
+    automaton: Automaton
     shape: tuple[int, ...]
+    boundary_name: BoundaryName
+    boundary: Boundary
     bins: int | None
     by_population: bool
     samples: int | None
     density: float | None
     seed: int | None
 
+    @property
+    def transition(self) -> Transition:
+        return self.automaton.transition
+
+    @property
+    def rule(self) -> str:
+        return format_rule(self.automaton)
+
+    @property
+    def is_free(self) -> bool:
+        return self.boundary.name == "free"
+
+    def constraints(self) -> Constraints:
+        """Those of the dead target."""
+        return Precursors(self.transition, empty_cells(self.shape), self.boundary).constraints()
+
     @cached_property
     def cone_cells(self) -> int:
         """How many cells a target's precursors have."""
-        reach = self.transition.reach
-        cone = np.zeros(np.add(self.shape, np.multiply(2, reach)), dtype=bool)
-        for offset in self.transition.offsets:
-            start = np.add(offset, reach)
-            cone[tuple(map(slice, start, start + self.shape))] = True
-        return int(cone.sum())
+        return self.constraints().cell_count
 
     @property
     def identity(self) -> tuple[object, ...]:
         """For a checkpoint's fingerprint, so it must never change."""
         sampling = self.samples, self.density, self.seed
-        rule = lasting_name(Automaton(self.transition))
-        return "distribution", rule, self.shape, self.bins, self.by_population, *sampling
+        rule = lasting_name(Automaton(self.transition, self.boundary.twist))
+        question = "distribution", rule, self.shape, self.bins, self.by_population, *sampling
+        return question if self.is_free else (*question, *self.boundary.edges)
 
     def __str__(self) -> str:
         text = f"the {describe_shape(self.shape)} distribution of {self.rule}"
+        text += "" if self.is_free else f" under the {self.boundary.name} boundary"
         if self.samples:
             text += f" from {self.samples} samples at density {self.density} with seed {self.seed}"
         text += f" in {self.bins} bins a decade" if self.bins else ""
@@ -55,9 +70,9 @@ class Request:
 
 
 def ask(
-    rule: str,
-    transition: Transition,
-    shape: Sequence[int] | int,
+    automaton: Automaton,
+    shape: Sequence[int] | int | None,
+    boundary: BoundaryName,
     bins: int | None,
     by_population: bool,
     samples: int | None,
@@ -65,8 +80,8 @@ def ask(
     seed: int | None,
 ) -> Request:
     """Check the arguments, and fill in their defaults."""
-    box = empty_cells(shape)
-    check_cells(box, transition.states, transition.dimension)
+    transition = automaton.transition
+    shape, placed = _place_shape(automaton, shape, boundary)
     if bins is not None and (bins := whole_number("bins", bins, 1)) > _MOST_BINS:
         raise ArgumentError(f"bins is their number to a decade, at most {_MOST_BINS}, not {bins}")
     if samples is not None:
@@ -76,4 +91,24 @@ def ask(
         raise ArgumentError("density describes random targets, so give a number of samples too")
     else:
         seed = None
-    return Request(rule, transition, box.shape, bins, bool(by_population), samples, density, seed)
+    options = bins, bool(by_population), samples, density, seed
+    return Request(automaton, shape, boundary, placed, *options)
+
+
+def _place_shape(
+    automaton: Automaton, shape: Sequence[int] | int | None, name: BoundaryName
+) -> tuple[tuple[int, ...], Boundary]:
+    rule, surface = format_rule(automaton), automaton.surface
+    if shape is None:
+        if surface is None or not all(surface.shape):
+            raise ArgumentError(f"{rule} has no finite grid of its own, so give the targets' shape")
+        shape = surface.shape
+    box = empty_cells(shape)
+    check_cells(box, automaton.transition.states, automaton.transition.dimension)
+    cells, boundary = place(automaton, box, name)
+    if cells.shape != box.shape:
+        raise ArgumentError(
+            f"a target in {rule} fills its grid, so it is {describe_shape(cells.shape)} and not "
+            f"{describe_shape(box.shape)}; use that shape, or drop the rule's suffix"
+        )
+    return box.shape, boundary

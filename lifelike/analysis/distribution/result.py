@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
@@ -26,17 +27,23 @@ class Histogram:
     counts: tuple[int, ...] = field(repr=False)
     multiplicities: tuple[int, ...] = field(repr=False)
 
+    def rows(self) -> Iterator[dict[str, int]]:
+        """Each count with its multiplicity, for `pandas.DataFrame(histogram.rows())`."""
+        for count, multiplicity in zip(self.counts, self.multiplicities, strict=True):
+            yield {"count": count, "multiplicity": multiplicity}
+
 
 @dataclass(frozen=True)
 class Distribution(Histogram, Generic[_Target]):
-    """The one-step precursor counts of a shape's targets, under the free boundary.
+    """The one-step precursor counts of a shape's targets.
 
     Attributes:
         rule: The rule's spelling.
         shape: The targets' shape.
         smallest: The least count, exact even with bins.
         largest: The greatest count, likewise.
-        orphans: How many targets have no precursor.
+        orphans: How many targets have no precursor. On a finite grid, these are its Gardens of
+            Eden.
         total: The sum of all the targets' counts.
         smallest_targets: The targets with the least count: all of them, or else 64.
         largest_targets: Likewise for the greatest.
@@ -45,6 +52,7 @@ class Distribution(Histogram, Generic[_Target]):
         samples: How many random targets were drawn, or None if every target was counted.
         density: The chance that a cell of a random target lives.
         seed: The seed of the random targets.
+        boundary: The boundary's name.
     """
 
     rule: str
@@ -60,6 +68,14 @@ class Distribution(Histogram, Generic[_Target]):
     samples: int | None
     density: float | None
     seed: int | None
+    boundary: str = "free"
+
+    def rows(self) -> Iterator[dict[str, int]]:
+        """The lines of `write`, for `pandas.DataFrame(distribution.rows())`."""
+        if not self.by_population:
+            yield from super().rows()
+        for population, part in enumerate(self.by_population or ()):
+            yield from ({"population": population, **row} for row in part.rows())
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write CSV with the columns count and multiplicity, after population if it is split."""

@@ -16,10 +16,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
+from lifelike.model.box_symmetries import BoxSymmetry, axis_sets
 from lifelike.model.cells import Array
 from lifelike.model.transition import Transition
 
@@ -85,7 +85,9 @@ class Layout:
     @cached_property
     def reflections(self) -> list[tuple[int, ...]]:
         """Each set of axes that can be reversed without changing the rule, the empty one too."""
-        return [axes for axes in _axis_sets(len(self.shape)) if _keeps(self.transition, axes)]
+        in_order = tuple(range(len(self.shape)))
+        candidates = axis_sets(len(self.shape))
+        return [axes for axes in candidates if BoxSymmetry(in_order, axes).keeps(self.transition)]
 
     @cached_property
     def turns_over(self) -> bool:
@@ -96,7 +98,18 @@ class Layout:
     def rows(self) -> Array:
         """[label, *row_shape]: every target row, with mirror images next to each other."""
         rows = every_pattern(self.transition.states, self.row_shape)
-        return rows[np.argsort(self._images(rows, _axis_sets(len(self.shape))).min(0), stable=True)]
+        return rows[np.argsort(self._images(rows, axis_sets(len(self.shape))).min(0), stable=True)]
+
+    @cached_property
+    def labels(self) -> Array:
+        """[a target row's place in `every_pattern`]: its label."""
+        return np.argsort(pattern_numbers(self.transition.states, self.rows))
+
+    @property
+    def turned_cores(self) -> Array:
+        """Each core with its rows in the opposite order, as the bottom half meets them."""
+        digits = (self.precursor_rows,) * (2 * self.radius - 1)
+        return np.arange(self.cores).reshape(digits).T.ravel()
 
     @cached_property
     def middles(self) -> list[tuple[int, int]]:
@@ -146,7 +159,7 @@ class Layout:
 
     @cached_property
     def _band_of_label(self) -> Array:
-        least = self._images(self.rows, _axis_sets(len(self.shape))).min(0)
+        least = self._images(self.rows, axis_sets(len(self.shape))).min(0)
         return np.asarray(np.searchsorted(least, least) * _BANDS // len(least))
 
     def _images(self, rows: Array, reflections: list[tuple[int, ...]]) -> Array:
@@ -173,22 +186,3 @@ def pattern_numbers(states: int, patterns: Array) -> Array:
 def reflect(patterns: Array, axes: tuple[int, ...]) -> Array:
     """Reverse these axes of each pattern in a stack."""
     return np.flip(patterns, tuple(axis + 1 for axis in axes))
-
-
-def _axis_sets(dimension: int) -> list[tuple[int, ...]]:
-    choices = product((False, True), repeat=dimension)
-    return [tuple(axis for axis, chosen in enumerate(choice) if chosen) for choice in choices]
-
-
-def _keeps(transition: Transition, axes: tuple[int, ...]) -> bool:
-    """Whether the rule is the same with these axes reversed."""
-    images = [
-        tuple(-move if axis in axes else move for axis, move in enumerate(offset))
-        for offset in transition.offsets
-    ]
-    if set(images) != set(transition.offsets):
-        return False
-    if transition.form == "counts":
-        return True
-    table = transition.table.reshape((transition.states,) * len(images))
-    return np.array_equal(table, table.transpose([transition.offsets.index(at) for at in images]))

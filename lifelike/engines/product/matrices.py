@@ -22,11 +22,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.product.layout import Layout, every_pattern, pattern_numbers, reflect
+from lifelike.engines.product.layout import Layout, every_pattern, reflect
 from lifelike.model.cells import Array
 from lifelike.resources import Budget
 
-_EXACT_IN_FLOAT64, _EXACT_IN_FLOAT32 = 1 << 53, 1 << 24
+EXACT_IN_FLOAT64, EXACT_IN_FLOAT32 = 1 << 53, 1 << 24
 _TERMS_AT_ONCE = 512
 _BLOCKS_KEPT = 3
 _LARGEST_RELATION = 1 << 30
@@ -103,12 +103,12 @@ class Product:
         self, tops: range, tops_needed: int, bottoms: range, middle: int, budget: Budget
     ) -> Iterator[tuple[Array, Array]]:
         """Pairs of [term, top] and [term, bottom] matrices whose products add up to the counts."""
-        relation = self._relation_table(budget)
+        relation = self.relation(budget)
         top, bottom = self._block(0, tops, budget), self._block(1, bottoms, budget)
         capacity = _TERMS_AT_ONCE + self.layout.precursor_rows
         left, right = np.empty((capacity, tops_needed)), np.empty((capacity, len(bottoms)))
         terms = 0
-        for core, turned_core in enumerate(self._turned_cores()):
+        for core, turned_core in enumerate(self.layout.turned_cores):
             budget.advance()
             allowed = relation[core] == middle
             packed = np.packbits(allowed, axis=1)
@@ -123,13 +123,8 @@ class Product:
                 terms = 0
         yield left[:terms], right[:terms]
 
-    def _turned_cores(self) -> Array:
-        """Each core with its rows in the opposite order, as the bottom half meets them."""
-        layout = self.layout
-        digits = (layout.precursor_rows,) * (2 * layout.radius - 1)
-        return np.arange(layout.cores).reshape(digits).T.ravel()
-
-    def _relation_table(self, budget: Budget) -> Array:
+    def relation(self, budget: Budget) -> Array:
+        """[core, row before, row after]: the label of the target row that they give."""
         with self._lock:
             if self._relation is None:
                 self._relation = _relate(self.layout, budget)
@@ -145,8 +140,8 @@ class Product:
             if block is None:
                 if len(self._blocks) == _BLOCKS_KEPT:
                     del self._blocks[next(iter(self._blocks))]
-                relation = self._relation_table(budget)
-                tables = [relation[core].T for core in self._turned_cores()] if turned else relation
+                relation = self.relation(budget)
+                tables = [relation[core].T for core in layout.turned_cores] if turned else relation
                 block = _sweep(layout, list(tables), layout.depths[side], halves, budget)
             self._blocks[key] = block  # The most recently used comes last.
             return block
@@ -162,7 +157,6 @@ def _product_of(layout: Layout) -> Product:
 
 
 def _relate(layout: Layout, budget: Budget) -> Array:
-    """[core, row before, row after]: the label of the target row that they give."""
     transition, rows, axis = layout.transition, layout.precursor_rows, layout.axis
     cells = every_pattern(transition.states, layout.precursor_row_shape)
     number = np.zeros((rows,) * (2 * layout.radius + 1), np.min_scalar_type(layout.target_rows))
@@ -177,7 +171,7 @@ def _relate(layout: Layout, budget: Budget) -> Array:
         for first, part in enumerate(parts[0]):
             budget.advance()
             number[first] = number[first] * transition.states + transition.entries[part + rest]
-    labels = np.argsort(pattern_numbers(transition.states, layout.rows)).astype(number.dtype)
+    labels = layout.labels.astype(number.dtype)
     relation = np.empty((layout.cores, rows, rows), number.dtype)
     for first, table in enumerate(number.reshape(rows, layout.cores, rows)):
         budget.advance()
@@ -190,7 +184,7 @@ def _sweep(
 ) -> Array:
     """Extend all the precursors of these halves inwards, a target row at a time."""
     rows, labels = layout.precursor_rows, layout.target_rows
-    dtype = _entry_type(layout, depth)
+    dtype = entry_type(layout, depth)
     ways, first = np.ones((layout.cores, rows, 1), dtype), 0
     gives = np.zeros((rows, rows, labels), dtype)  # [row after, row before, target row]
     first_labels = labels * np.arange(rows * rows).reshape(rows, rows)
@@ -211,9 +205,9 @@ def _sweep(
     return ways
 
 
-def _entry_type(layout: Layout, depth: int) -> type[np.floating[Any]]:
+def entry_type(layout: Layout, depth: int) -> type[np.floating[Any]]:
     """A float that holds any sum of a half's entries over the row beyond the core."""
-    return np.float32 if layout.precursor_rows ** (depth + 1) <= _EXACT_IN_FLOAT32 else np.float64
+    return np.float32 if layout.precursor_rows ** (depth + 1) <= EXACT_IN_FLOAT32 else np.float64
 
 
 def _multiply(
@@ -226,7 +220,7 @@ def _multiply(
     for left, right in factors():
         for rows, columns, _ in strips:
             sums[rows, columns] += left[:, rows].T @ right[:, columns]
-    tops, bottoms = np.nonzero(sums >= _EXACT_IN_FLOAT64)
+    tops, bottoms = np.nonzero(sums >= EXACT_IN_FLOAT64)
     sums[tops, bottoms] = 0
     counts = sums.astype(np.int64)
     if len(tops):
@@ -242,7 +236,7 @@ def _multiply(
 def estimate_seconds(layout: Layout) -> float:
     """Roughly the time on one core, or infinity if the tables cannot be built or be exact."""
     rows, cores = layout.precursor_rows, layout.cores
-    if cores * rows**2 > _LARGEST_RELATION or rows ** (layout.depths[1] + 1) > _EXACT_IN_FLOAT64:
+    if cores * rows**2 > _LARGEST_RELATION or rows ** (layout.depths[1] + 1) > EXACT_IN_FLOAT64:
         return float("inf")
     targets = layout.target_rows ** layout.shape[layout.axis] / len(layout.reflections)
     if layout.depths[0] == 0 and (layout.axis,) in layout.reflections:
@@ -250,7 +244,7 @@ def estimate_seconds(layout: Layout) -> float:
     shards = targets / min(layout.halves(0), layout.block_size)
     shards /= min(layout.halves(1), layout.block_size)
     terms = cores * rows / 2
-    rounded = min(targets, layout.transition.states**layout.box_cells / _EXACT_IN_FLOAT64)
+    rounded = min(targets, layout.transition.states**layout.box_cells / EXACT_IN_FLOAT64)
     return float(
         targets * (terms * 8e-11 + 5e-8)
         + rounded * terms * 1e-7
@@ -263,7 +257,7 @@ def memory(layout: Layout) -> tuple[int, int]:
     """The bytes that the shards share, and those that each adds while it runs."""
     rows, cores = layout.precursor_rows, layout.cores
     tops, bottoms = (min(layout.halves(side), layout.block_size) for side in (0, 1))
-    block = cores * rows * bottoms * np.dtype(_entry_type(layout, layout.depths[1])).itemsize
+    block = cores * rows * bottoms * np.dtype(entry_type(layout, layout.depths[1])).itemsize
     blocks = min(_BLOCKS_KEPT + 1, 1 + -(-layout.halves(1) // layout.block_size))
     shared = blocks * block + 4 * cores * rows**2 + 9 * rows**2 * layout.target_rows
     return shared, 8 * (_TERMS_AT_ONCE + 2 * rows) * (tops + bottoms) + 80 * tops * bottoms

@@ -10,7 +10,7 @@ from brute_force import HEXAGONAL, MOORE, VON_NEUMANN, random_table, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lifelike import ArgumentError, PatternError, Rule, RuleError, TooLargeError
+from lifelike import ArgumentError, PatternError, Rule, TooLargeError
 from lifelike.engines.product import layout, matrices
 
 LIFE = Rule("B3/S23")
@@ -214,7 +214,7 @@ def test_counts_of_thousands_of_digits_are_binned_and_written(tmp_path):
         ("Life", (2, 2), {"bins": 0}, ArgumentError, "bins"),
         ("Life", (2, 2), {"density": 0.5}, ArgumentError, "samples"),
         ("Life", (2, 2), {"samples": 3, "density": math.nan}, ArgumentError, "from 0 to 1"),
-        ("B3/S23:T8,8", (2, 2), {}, RuleError, "suffix"),
+        ("B3/S23:T8,8", (2, 2), {}, ArgumentError, "it is 8×8 and not 2×2"),
     ],
 )
 def test_refusals(rule, shape, options, error, words):

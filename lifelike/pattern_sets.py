@@ -1,0 +1,155 @@
+"""`PatternSets`: the precursors of each of many targets."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Generator, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifelike.analysis.batch import Batch, TargetStore, naming_target
+from lifelike.analysis.randomness import checked_density
+from lifelike.engines.planner import check_engine_name
+from lifelike.errors import ArgumentError, PatternError, whole_number
+from lifelike.jobs import JobOptions, Runner
+from lifelike.model.boundary import BoundaryName
+from lifelike.model.cells import Array
+from lifelike.pattern import PatternLike, as_pattern
+from lifelike.pattern_set import Options, PatternSet
+from lifelike.resources import accepts
+
+if TYPE_CHECKING:
+    from lifelike.rule import Rule
+
+_CELLS_CHECKED_AT_ONCE = 1 << 18
+
+
+class BatchOptions(JobOptions, total=False):
+    """`JobOptions`, and the choice of engine.
+
+    Attributes:
+        engine: As in `Options`. With a name, each target is given to that engine by itself.
+    """
+
+    engine: str | None
+
+
+class PatternSets:
+    """What `Rule.preimages_of_each` returns: one `PatternSet` for each target, by its index.
+
+    Each method is a long job, and gives a list of what the `PatternSet` method of that name would.
+    It takes `BatchOptions`, which override the batch's own. A `timeout` is for the whole list.
+    """
+
+    def __init__(
+        self,
+        rule: Rule,
+        targets: Iterable[PatternLike] | Array,
+        steps: int,
+        boundary: BoundaryName,
+        margin: int | None,
+        options: BatchOptions,
+    ) -> None:
+        _split(options)
+        steps = whole_number("steps", steps, 1)
+        self._rule, self._options = rule, options
+        store = TargetStore(rule._automaton, steps, boundary, margin)
+        _fill(store, targets, rule)
+        self._batch = Batch(
+            store, partial(rule.preimages, steps=steps, boundary=boundary, margin=margin)
+        )
+
+    @accepts(BatchOptions)
+    def count(self, **options: Unpack[BatchOptions]) -> list[int]:
+        """How many precursors each target has."""
+        return list(answers_in_order(self, "count", **options))
+
+    @accepts(BatchOptions)
+    def exists(self, **options: Unpack[BatchOptions]) -> list[bool]:
+        """Whether each target has any."""
+        return list(answers_in_order(self, "exists", **options))
+
+    @accepts(BatchOptions)
+    def weights(self, **options: Unpack[BatchOptions]) -> list[tuple[int, ...]]:
+        """Each target's counts by population."""
+        return list(answers_in_order(self, "weights", **options))
+
+    @accepts(BatchOptions)
+    def probability(self, density: ArrayLike, **options: Unpack[BatchOptions]) -> list[float]:
+        """The chance of each target after a soup of this density, or of one for each cell."""
+        return list(answers_in_order(self, "probability", _checked(density), **options))
+
+    @accepts(BatchOptions)
+    def log_probability(self, density: ArrayLike, **options: Unpack[BatchOptions]) -> list[float]:
+        """The natural logarithms of those chances, which need not fit a float."""
+        return list(answers_in_order(self, "log_probability", _checked(density), **options))
+
+    def __len__(self) -> int:
+        return len(self._batch.targets)
+
+    def __getitem__(self, index: int) -> PatternSet:
+        """The precursors of one target, for any other question."""
+        if not -len(self) <= (index := operator.index(index)) < len(self):
+            raise IndexError(f"there is no target at index {index} in a batch of {len(self):,}")
+        [(_, _, [target])] = self._batch.targets.stacks(index % len(self), index % len(self) + 1)
+        own = {
+            name: value for name, value in self._options.items() if name in Options.__annotations__
+        }
+        found: PatternSet = self._batch.preimages(target, **own)
+        return found
+
+    def __repr__(self) -> str:
+        return f"<PatternSets: the precursors of {len(self):,} target(s) in {self._rule}>"
+
+
+def answers_in_order(
+    sets: PatternSets, method: str, *arguments: Any, **options: Unpack[BatchOptions]
+) -> Generator[Any, None, None]:
+    """A method's list as it grows, so that a caller can show what is known if the job stops."""
+    engine, runner = _split(sets._options | options)
+    with runner:
+        yield from sets._batch.answers(method, arguments, engine, runner)
+
+
+def _split(options: BatchOptions) -> tuple[str | None, Runner]:
+    others: dict[str, Any] = dict(options)
+    check_engine_name(engine := others.pop("engine", None))
+    return engine, Runner(**others)
+
+
+def _checked(density: ArrayLike) -> float | Array:
+    try:
+        densities = np.asarray(density, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ArgumentError(f"a density is a number or an array, not {density!r}") from None
+    return densities if densities.ndim else checked_density(float(densities))
+
+
+def _fill(store: TargetStore, targets: Iterable[PatternLike] | Array, rule: Rule) -> None:
+    def add_singly(some: Iterable[PatternLike]) -> None:
+        for target in some:
+            with naming_target(len(store)):
+                store.add(as_pattern(target, rule).array)
+
+    if isinstance(targets, str | bytes | os.PathLike) or not isinstance(targets, Iterable):
+        raise PatternError(
+            f"a batch is an iterable of targets, not one {type(targets).__name__}; put it in a "
+            "list, or use Pattern.read_all or Pattern.parse_all for several in one file or text"
+        )
+    if not isinstance(targets, np.ndarray) or targets.dtype.kind not in "biuf":
+        return add_singly(targets)
+    if targets.ndim <= rule.dimension and targets.shape != (0,):
+        raise PatternError(
+            f"the rule is {rule.dimension}-dimensional, so an array of targets has "
+            f"{rule.dimension + 1} axes, but this has shape {targets.shape}"
+        )
+    add_singly(targets[:1])
+    at_once = 1 + _CELLS_CHECKED_AT_ONCE // max(1, targets[:1].size)
+    for first in range(1, len(targets), at_once):
+        if not store.add_stack(stack := targets[first : first + at_once]):
+            add_singly(stack)
+    return None

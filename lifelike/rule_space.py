@@ -2,15 +2,44 @@
 
 import os
 from collections.abc import Iterable
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
-from lifelike.analysis.atlas import Atlas, survey
-from lifelike.errors import RuleError, whole_number
+from lifelike.analysis.atlas import Atlas
+from lifelike.analysis.atlas_survey import survey
+from lifelike.errors import ArgumentError, RuleError, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model.automaton import Automaton
 from lifelike.notation import rule_list
+from lifelike.notation.catalogue import matching
 from lifelike.resources import accepts
 from lifelike.rule import Rule, automaton_of
+
+
+class NamedRule(NamedTuple):
+    """An entry of the catalogue. `Rule` takes its name, any alias, or `rule`, its spelling."""
+
+    name: str
+    aliases: tuple[str, ...]
+    rule: str
+    description: str
+
+
+def catalogue(search: str = "") -> list[NamedRule]:
+    """The rules that have names, as `lifelike rules` lists them. `pandas.DataFrame` takes the list.
+
+    Args:
+        search: Keep only the entries that mention this, in any case.
+
+    Examples:
+        >>> [(entry.name, entry.rule) for entry in catalogue("star wars")]
+        [('Star Wars', '345/2/4')]
+    """
+    if not isinstance(search, str):
+        raise ArgumentError(f"search must be text, not {search!r}")
+    return [
+        NamedRule(entry.name, entry.aliases, entry.rule, entry.description)
+        for entry in matching(search)
+    ]
 
 
 @accepts(JobOptions)
@@ -22,8 +51,8 @@ def atlas(
     """Each rule's mean field: its coefficients, fixed points, peak and tangency.
 
     Args:
-        rules: Rules of any family, the `Path` of a file that has one to a line, or "all" for the
-            262,144 B/S rules on the Moore neighbourhood.
+        rules: Rules of any family, the `Path` of a file that has one to a line, "catalogue"
+            for the named rules, or "all" for the 262,144 B/S rules on the Moore neighbourhood.
         order: The number of steps after the soup.
         **options: See `JobOptions`.
 
@@ -35,6 +64,8 @@ def atlas(
     """
     order = whole_number("order", order, 1, RuleError)
     automata: list[Automaton] | None
+    if isinstance(rules, str) and rules == "catalogue":
+        rules = [entry.rule for entry in catalogue()]
     if isinstance(rules, os.PathLike):
         automata = rule_list.read_rules(rule_list.DECODER.load(rules), os.fspath(rules))
     elif isinstance(rules, str) or not isinstance(rules, Iterable):

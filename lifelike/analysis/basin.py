@@ -36,20 +36,26 @@ class _Layer:
     is_leaf: Array
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Basin(Generic[_State]):
     """The states that reach a target, each once, by how many steps they take.
 
     Two basins are equal if their boundaries, targets, edges and leaves are.
-
-    Attributes:
-        boundary: The boundary's name.
     """
 
-    boundary: str
-    _layers: list[_Layer]
-    _cycle: tuple[int, int] | None
-    _wrap: Callable[[Cells], _State]
+    def __init__(
+        self,
+        boundary: str,
+        layers: list[_Layer],
+        cycle: tuple[int, int] | None,
+        wrap: Callable[[Cells], _State],
+    ) -> None:
+        self._layers, self._cycle, self._wrap = layers, cycle, wrap
+        vars(self)["boundary"] = boundary  # Stored pickles have it under that name.
+
+    @property
+    def boundary(self) -> str:
+        """The boundary's name."""
+        return str(vars(self)["boundary"])
 
     @property
     def layers(self) -> tuple[int, ...]:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lifelike.analysis.mean_field import Extremum, FixedPoint, MeanField, diagonal_crossings
+from lifelike.notation.text import printable
+
+_LIFE_LIKE = re.compile("B[0-8]*/S[0-8]*")
 
 
 class AtlasRecord(NamedTuple):
@@ -55,11 +59,37 @@ class AtlasRecord(NamedTuple):
 
     @property
     def living_density(self) -> float | None:
-        """The lowest stable fixed point strictly between 0 and 1, if there is one."""
+        """The lowest stable density strictly between 0 and 1, or None. See `MeanField`'s."""
+        if not _has_two_states(self):
+            return MeanField(self.coefficients, self.order, self.rule).living_density()
         # The ends are told by the coefficients, since a point very near 1 may round to it.
-        start, stop = self.coefficients[0] == 0, len(self.fixed_points) - self.coefficients[-1]
+        start, stop = (
+            self.coefficients[0] == 0,
+            len(self.fixed_points) - (self.coefficients[-1] == 1),
+        )
         inside = self.fixed_points[start:stop]
         return next((point.density for point in inside if point.stability == "stable"), None)
+
+
+def _has_two_states(record: AtlasRecord) -> bool:
+    # Parsing each rule of a whole atlas would take longer than reading its records.
+    return bool(_LIFE_LIKE.fullmatch(record.rule)) or MeanField([0], rule=record.rule).states == 2
+
+
+SUMMARY_HEADING = ("rule", "living density", "peak", "at", "tangency", "at", "fixed points")
+
+
+def summary(record: AtlasRecord) -> tuple[str, ...]:
+    """A line of a table for people to read."""
+    columns = "living_density", "peak_value", "peak_density", "tangency_value", "tangency_density"
+    numbers = (COLUMNS[name](record) for name in columns)
+    fixed = ", ".join(f"{point.density:.6g} {point.stability}" for point in record.fixed_points)
+    if not _has_two_states(record):
+        fixed = "-"  # They forget the other states, and would be taken for where the rule settles.
+    elif not record.fixed_points[0].isolated:
+        fixed = "every density"
+    cells = ("-" if number is None else f"{number:.6g}" for number in numbers)
+    return printable(str(record.rule)), *cells, fixed
 
 
 COLUMNS: dict[str, Callable[[AtlasRecord], object]] = {

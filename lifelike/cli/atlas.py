@@ -8,6 +8,7 @@ import typer
 
 from lifelike import rule_space
 from lifelike.analysis.atlas import Atlas, export_suffix
+from lifelike.analysis.records import SUMMARY_HEADING, summary
 from lifelike.cli.job_options import LongJob, Output, check_distinct
 from lifelike.cli.mean_field import Order
 from lifelike.cli.options import Json, Plot
@@ -38,8 +39,8 @@ def atlas(
 ) -> None:
     """Tabulate the mean fields of many rules.
 
-    --output writes every digit, as .csv or .jsonl. A living density is a stable fixed point
-    strictly between 0 and 1.
+    --output writes every digit, as .csv or .jsonl. A living density is one strictly between 0 and
+    1 at which the theory settles; with more than two states, only order 1 has it.
 
     Examples:
         lifelike atlas Life HighLife B3678/S34678 --order 3
@@ -61,7 +62,7 @@ def atlas(
     elif output:
         print_lines(f"Wrote the order-{order} mean fields of {len(found):,} rule(s) to {output}")
     else:
-        _tabulate(found)
+        print_table([SUMMARY_HEADING, *map(summary, found)])
     if plot:
         from lifelike import plots
 
@@ -99,27 +100,3 @@ def _expand(word: str) -> list[Rule]:
         if not (os.path.lexists(word) or word.lower().endswith((".txt", ".csv", ".gz"))):
             raise
     return list(map(Rule, read_rules(DECODER.load(word), word)))
-
-
-def _tabulate(found: Atlas) -> None:
-    def number(value: float | None) -> str:
-        return "-" if value is None else f"{value:.6g}"
-
-    table: list[tuple[str, ...]] = [
-        ("rule", "living density", "peak", "at", "tangency", "at", "fixed points")
-    ]
-    for record in found:
-        row = record.as_row()
-        names = [
-            "living_density",
-            "peak_value",
-            "peak_density",
-            "tangency_value",
-            "tangency_density",
-        ]
-        points = ", ".join(
-            f"{point.density:.6g} {point.stability}" for point in record.fixed_points
-        )
-        fixed = points if row["fixed_isolated"] else "every density"
-        table.append((record.rule, *(number(row[name]) for name in names), fixed))
-    print_table(table)

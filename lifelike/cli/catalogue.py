@@ -23,12 +23,7 @@ def rules(
         lifelike rules
         lifelike rules replicator --json
     """
-    found = [
-        entry
-        for entry in catalogue.entries()
-        if search.casefold()
-        in " ".join((entry.name, *entry.aliases, entry.rule, entry.description)).casefold()
-    ]
+    found = catalogue.matching(search)
     if as_json:
         fields = ("name", "aliases", "rule", "description")
         print_json([{field: getattr(entry, field) for field in fields} for entry in found])

@@ -47,6 +47,16 @@ def entries() -> tuple[Entry, ...]:
     )
 
 
+def matching(search: str) -> list[Entry]:
+    """The entries that mention this text, in any case."""
+    return [
+        entry
+        for entry in entries()
+        if search.casefold()
+        in " ".join((entry.name, *entry.aliases, entry.rule, entry.description)).casefold()
+    ]
+
+
 def find(name: str) -> Entry | None:
     """The entry with this name or alias, in any case and spacing."""
     return _by_key().get(_key(name))

@@ -1,18 +1,25 @@
 import json
+import pickle
+import re
+from concurrent.futures import ThreadPoolExecutor
 from math import comb
+from xml.etree import ElementTree
 
 import known_values as known
+import numpy as np
 import pandas as pd
 import pytest
 
 import lifelike
 from lifelike import ArgumentError, Atlas, Rule, RuleError, TooLargeError
-from lifelike.analysis import atlas as survey
+from lifelike.analysis import atlas_survey as survey
+from lifelike.rule_space import catalogue
 
 LIFE = Rule("B3/S23")
 MIXED = ["Life", "W30", LIFE.reversed(), "/2/3", "b3s23", "B/S012345678", "B3678/S34678", "B2/S34H"]
 
 
+@pytest.mark.filterwarnings("ignore:.*these fixed points forget")
 @pytest.mark.parametrize(("rules", "order"), [(MIXED, 1), (MIXED[4:] + MIXED[:3], 2)])
 def test_records_are_the_rules_own_mean_fields(rules, order):
     found = lifelike.atlas(rules, order)
@@ -28,6 +35,63 @@ def test_living_density():
     found = lifelike.atlas(["Life", "B4678/S35678", "B/S012345678"], order=1)
     living = pytest.approx(known.MFT1_FIXED_POINTS[-1][0])
     assert [record.living_density for record in found] == [living, None, None]
+
+
+def test_living_density_with_dying_cells(tmp_path, recwarn):
+    """The figure is from iterating the first-order map, outside this project."""
+    found = lifelike.atlas(["Star Wars"], order=1)
+    found.write(tmp_path / "atlas.csv")
+    for each in (found, Atlas.read(tmp_path / "atlas.csv")):
+        assert next(each.rows())["living_density"] == pytest.approx(0.16090133230736525)
+    assert "0.160901" in str(found)
+    assert "stable" not in str(found)
+    assert lifelike.atlas(["/2/3"], order=2)[0].living_density is None
+    assert not recwarn
+
+
+def test_a_record_by_its_rule(tmp_path):
+    found = lifelike.atlas(MIXED, order=1)
+    assert found["23/3"] == found["life"] == found[LIFE] == found[np.int8(0)]
+    assert found["Brian's Brain"] == found[3]
+    assert [each in found for each in ("Life", found[1], "B3/S2", "no rule")] == [1, 1, 0, 0]
+    with pytest.raises(KeyError, match="no record of B3/S2"):
+        found["B3/S2"]
+    found.write(path := tmp_path / "atlas.jsonl")
+    path.write_text(path.read_text().replace("/", r"\/"))
+    assert Atlas.read(path)["Life"] == found[0]
+
+
+def test_tables_and_pickles():
+    found = lifelike.atlas([f"W{number}" for number in range(120)], order=1)
+    assert pickle.loads(pickle.dumps(found)) == found
+    assert pickle.loads(pickle.dumps(found[30])) == found[30]
+    for some, rules in ((found[:3], range(3)), (found, [*range(10), *range(110, 120)])):
+        names = [f"W{number}" for number in rules]
+        cells = ElementTree.fromstring(some._repr_html_()).findall("tbody/tr/td[1]")
+        assert [cell.text for cell in cells if cell.text != "…"] == names
+        assert re.findall("^W[0-9]+", str(some), re.MULTILINE) == names
+
+
+def test_a_table_does_not_read_a_files_text_as_markup(tmp_path):
+    lifelike.atlas("Life", order=1).write(path := tmp_path / "atlas.jsonl")
+    path.write_text(path.read_text().replace("B3/S23", "<b>&"))
+    table = ElementTree.fromstring(Atlas.read(path)._repr_html_())
+    assert table.findtext("tbody/tr/td") == "<b>&"
+
+
+def test_the_catalogue():
+    frame = pd.DataFrame(catalogue())
+    assert list(frame) == ["name", "aliases", "rule", "description"]
+    assert frame.set_index("name").rule["HighLife"] == "B36/S23"
+    assert "B36/S23" in [entry.rule for entry in catalogue("HIGHLIFE")]
+    assert catalogue("no such words") == []
+
+
+@pytest.mark.slow
+def test_a_long_atlas_is_the_same_on_worker_processes():
+    rules = [Rule(survey._life_like(number)) for number in range(0, 2**18, 131)]
+    with ThreadPoolExecutor(1) as executor:
+        assert lifelike.atlas(rules, threads=2) == lifelike.atlas(rules, executor=executor)
 
 
 def test_all_rules_are_paired_with_their_reversals():

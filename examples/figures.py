@@ -10,6 +10,7 @@ from lifelike import Pattern, Rule, plots
 
 LIFE = Rule("B3/S23")
 GLIDER = Pattern.parse("bo$2bo$3o!")
+PADDED = "A glider in a ring of dead cells, free boundary"
 
 
 def mean_field(path: Path, small: bool) -> None:
@@ -27,7 +28,7 @@ def cobweb(path: Path, small: bool) -> None:
 
 def simulation(path: Path, small: bool) -> None:
     steps, size = (50, 64) if small else (10_000, 512)
-    runs = [LIFE.simulate(0.5, steps, size), LIFE.simulate(0.5, 50, size, shuffle=True)]
+    runs = [LIFE.simulate(0.5, steps, size), LIFE.simulate(0.5, steps, 128, shuffle=True)]
     with plots.saved_to(path) as ax:
         plots.simulation(runs, ax=ax)
 
@@ -38,18 +39,25 @@ def distribution(path: Path, small: bool) -> None:
         plots.distribution(found, ax=ax)
 
 
+def by_population(path: Path, small: bool) -> None:
+    shape = (3, 3) if small else (5, 5)
+    found = LIFE.count_distribution(shape, boundary="torus", bins=4, by_population=True)
+    with plots.saved_to(path) as ax:
+        plots.distribution(found, ax=ax)
+
+
 def precursor(path: Path, small: bool) -> None:
     target = GLIDER.pad(1)
     parent = LIFE.preimages(target).smallest()
     assert parent is not None
     with plots.saved_to(path) as ax:
-        plots.precursor(target, parent, ax=ax)
+        plots.precursor(target, parent, ax=ax).set_title(PADDED)
 
 
 def marginals(path: Path, small: bool) -> None:
     target = GLIDER.pad(1)
     with plots.saved_to(path) as ax:
-        plots.marginals(target, LIFE.preimages(target).marginals(), ax=ax)
+        plots.marginals(target, LIFE.preimages(target).marginals(), ax=ax).set_title(PADDED)
 
 
 def boundaries(path: Path, small: bool) -> None:
@@ -57,14 +65,25 @@ def boundaries(path: Path, small: bool) -> None:
         canvas.set_axis_off()
         for index, name in enumerate(("free", "dead", "torus", "isolated")):
             ax = canvas.inset_axes((index % 2 * 0.54, 0.55 - index // 2 * 0.52, 0.46, 0.4))
-            parents = LIFE.preimages(GLIDER.pad(1), boundary=name)
-            plots.precursor(GLIDER.pad(1), parents.sample(seed=1)[0], ax=ax)
-            ax.set_title(f"{name}: {parents.count():,} precursors")
+            parents = LIFE.preimages(GLIDER, boundary=name)
+            count = parents.count()
+            shown = parents.sample(seed=1)[0] if count else np.full(parents.shape, Pattern.ANY)
+            plots.precursor(GLIDER, shown, ax=ax)
+            if not count:
+                ax.text(1.5, 1.5, "none", ha="center", va="center", backgroundcolor="white")
+            ax.set_title(f"{name}: {count:,} precursor{'s' * (count != 1)}")
+            across, down = np.mean(ax.get_xlim()), np.mean(ax.get_ylim())
+            ax.set(xlim=(across - 5.1, across + 5.1), ylim=(down + 2.6, down - 2.6))
 
 
 def basin(path: Path, small: bool) -> None:
     with plots.saved_to(path) as ax:
-        plots.basin(LIFE.basin(GLIDER.pad(1), depth=3, boundary="dead"), ax=ax)
+        plots.basin(LIFE.basin(GLIDER.pad(1), depth=2, boundary="dead"), ax=ax)
+
+
+def small_basin(path: Path, small: bool) -> None:
+    with plots.saved_to(path) as ax:
+        plots.basin(LIFE.basin("2o$2o$2b2o$2b2o!", boundary="dead"), ax=ax)
 
 
 def main() -> None:
@@ -80,10 +99,11 @@ def main() -> None:
         rules = [f"B3/S2{extra}" for extra in range(3, 9)] if small else "all"
         found = lifelike.atlas(rules, order=2, checkpoint=arguments.checkpoint, progress=True)
         with plots.saved_to(path) as ax:
-            plots.atlas(found, ax=ax)
+            plots.atlas(found, "Life", ax=ax)
 
-    of_patterns = precursor, marginals, boundaries, basin
-    for draw in (mean_field, cobweb, simulation, distribution, *of_patterns, atlas):
+    distributions = distribution, by_population
+    of_patterns = precursor, marginals, boundaries, basin, small_basin
+    for draw in (mean_field, cobweb, simulation, *distributions, *of_patterns, atlas):
         name = draw.__name__.replace("_", "-")
         if name in (arguments.names or [name]):
             draw(arguments.out / f"{name}.png", arguments.small)

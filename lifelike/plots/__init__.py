@@ -3,9 +3,10 @@
 Each function draws on `ax`, or on a new pyplot figure if there is none, and returns the axes.
 """
 
+from lifelike.plots.basins import basin
 from lifelike.plots.canvas import saved_to
 from lifelike.plots.curves import cobweb, mean_field, simulation
-from lifelike.plots.grids import basin, marginals, precursor
+from lifelike.plots.grids import marginals, precursor
 from lifelike.plots.statistics import atlas, distribution
 
 __all__ = [

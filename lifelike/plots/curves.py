@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifelike.analysis.mean_field import MeanField
+from lifelike.analysis.mean_field import FixedPoint, MeanField
 from lifelike.analysis.randomness import checked_density
 from lifelike.analysis.simulation import Simulation
-from lifelike.errors import ArgumentError, whole_number
-from lifelike.plots.canvas import BLUE, GREY, INK, SERIES, VERMILION, axes, label, rule_name
+from lifelike.errors import ArgumentError, warn, whole_number
+from lifelike.model.noise import describe_noise
+from lifelike.plots.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    SERIES,
+    VERMILION,
+    axes,
+    label,
+    legend_below,
+    rule_name,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +32,8 @@ _DENSITIES = np.linspace(0, 1, 501)
 _DASHES = ("-", (0, (5, 1.2)), (0, (4, 1, 1, 1)), (0, (1, 1)))
 _FILLS = {"stable": "full", "unstable": "none", "marginal": "left"}
 _NEAR_TANGENCY = 0.02
+# Left, bottom, width and height, as shares of the axes.
+_INSET_IN_CORNER, _INSET_BESIDE = (0.71, 0.6, 0.28, 0.38), (1.12, 0.3, 0.36, 0.4)
 
 
 def mean_field(
@@ -28,31 +41,37 @@ def mean_field(
     simulations: Iterable[Simulation] = (),
     *,
     inset: bool | None = None,
+    labels: Sequence[str] | None = None,
+    colors: Sequence[Any] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Mean-field curves with the diagonal and their fixed points.
+    """Mean-field curves with the diagonal and, for two states, their fixed points.
 
     Args:
         fields: Of any orders and rules.
         simulations: Each adds a point, with its standard error, to the curves of its rule.
-        inset: Magnify the closest tangency. By default, if it is too close to see otherwise.
+        inset: Magnify the place where a curve comes closest to touching the diagonal. The default
+            does so if the gap is too small to see otherwise.
+        labels: A name in the legend for each field.
+        colors: A matplotlib colour for each field.
         ax: Where to draw.
     """
     fields, simulations = [fields] if isinstance(fields, MeanField) else [*fields], [*simulations]
     if not fields:
         raise ArgumentError("there is no mean field to plot")
-    ax = axes(ax)
     one_rule = len({field.rule for field in fields}) == 1
-    for field, colour, dashes in zip(fields, cycle(SERIES), cycle(_DASHES)):
-        name = f"order {field.order}"
-        name = name if one_rule else f"{rule_name(field.rule)}, {name}"
-        ax.plot(_DENSITIES, field(_DENSITIES), color=colour, linestyle=dashes, label=name)
-        _mark_fixed_points(ax, field, colour)
-        runs = [run for run in simulations if run.rule == field.rule and run.steps >= field.order]
-        if runs:
-            means = [run.mean[field.order] for run in runs]
+    names = [f"{rule_name(field.rule)}, " * (not one_rule) + _order(field) for field in fields]
+    styles = _styles(names, labels, colors)
+    ax = axes(ax)
+    for field, style in zip(fields, styles, strict=True):
+        ax.plot(_DENSITIES, field(_DENSITIES), **style)
+        _mark_fixed_points(ax, field, style["color"])
+        if runs := [run for run in simulations if _simulates(run, field)]:
+            densities, means = zip(
+                *((run.density, run.mean[field.order]) for run in runs), strict=True
+            )
             errors = [run.stderr[field.order] for run in runs]
-            ax.errorbar([run.density for run in runs], means, errors, fmt="x", ms=4, color=colour)
+            ax.errorbar(densities, means, errors, fmt="x", ms=4, color=style["color"])
     if simulations:
         ax.plot([], [], "x", ms=4, color=INK, label="simulated")
     title = f"Mean field of {rule_name(fields[0].rule)}" if one_rule else "Mean fields"
@@ -62,7 +81,7 @@ def mean_field(
     closest = min(tangencies, key=lambda found: abs(found.value), default=None)
     _finish(ax, fields)
     if closest and (inset or (inset is None and abs(closest.value) < _NEAR_TANGENCY)):
-        _magnify(ax, fields, closest.density, max(0.012, 3 * abs(closest.value)))
+        _magnify(ax, fields, styles, closest.density, max(0.012, 3 * abs(closest.value)))
     return ax
 
 
@@ -71,8 +90,13 @@ def cobweb(field: MeanField, density: float, steps: int = 30, *, ax: Axes | None
     path = [checked_density(density)]
     for _ in range(whole_number("steps", steps, 1)):
         path.append(min(1.0, field(path[-1])))
+    if field.states > 2:
+        warn(
+            f"{field.rule} has {field.states} states, and this path forgets all but states 0 and "
+            "1; steady_states() of order 1 tells where the densities settle"
+        )
     ax = axes(ax)
-    ax.plot(_DENSITIES, field(_DENSITIES), color=BLUE, label=f"order {field.order}")
+    ax.plot(_DENSITIES, field(_DENSITIES), color=BLUE, label=_order(field))
     corners = np.repeat(path, 2)
     name = f"path from {path[0]:g}"
     ax.plot(corners[:-1], [0, *corners[2:]], color=VERMILION, linewidth=1, label=name)
@@ -83,28 +107,80 @@ def cobweb(field: MeanField, density: float, steps: int = 30, *, ax: Axes | None
     return ax
 
 
-def simulation(runs: Simulation | Iterable[Simulation], *, ax: Axes | None = None) -> Axes:
-    """Density against time, in a band of two standard errors on each side."""
+def simulation(
+    runs: Simulation | Iterable[Simulation],
+    *,
+    labels: Sequence[str] | None = None,
+    colors: Sequence[Any] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Density against time, in a band of two standard errors on each side.
+
+    `labels` and `colors` have one entry for each run, as in `mean_field`.
+    """
     runs = [runs] if isinstance(runs, Simulation) else [*runs]
     if not runs:
         raise ArgumentError("there is no simulation to plot")
+    names = [
+        f"{rule_name(run.rule)} from {run.density:g}{_noise(run)}" + ", shuffled" * run.shuffle
+        for run in runs
+    ]
+    styles = _styles(names, labels, colors)
     ax = axes(ax)
-    for run, colour, dashes in zip(runs, cycle(SERIES), cycle(_DASHES)):
-        steps, spread = np.arange(run.steps + 1), 2 * run.stderr
-        name = f"{rule_name(run.rule)} from {run.density:g}" + ", shuffled" * run.shuffle
-        ax.plot(steps, run.mean, color=colour, linestyle=dashes, label=name)
-        ax.fill_between(steps, run.mean - spread, run.mean + spread, color=colour, alpha=0.25, lw=0)
+    for run, style in zip(runs, styles, strict=True):
+        steps, low, high = np.arange(run.steps + 1), *(run.mean + n * run.stderr for n in (-2, 2))
+        ax.plot(steps, run.mean, **style)
+        ax.fill_between(steps, low, high, color=style["color"], alpha=0.25, lw=0)
     ax.set_xscale("symlog", linthresh=1, linscale=0.3)
+    ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.set(xlim=(0, max(1, *(run.steps for run in runs))), ylim=(0, None))
-    label(ax, "Simulated soups", "step", "density")
-    ax.legend(frameon=False)
+    label(ax, "Simulated soups", "step (logarithmic)", "density")
+    legend_below(ax)
     return ax
 
 
+def _styles(
+    names: list[str], labels: Sequence[str] | None, colors: Sequence[Any] | None
+) -> list[dict[str, Any]]:
+    """For each curve, its keywords for `plot`."""
+
+    def one_each(keyword: str, given: Sequence[Any] | None, usual: Iterable[Any]) -> Iterable[Any]:
+        if given is None:
+            return usual
+        entries = [given] if isinstance(given, str) else [*given]
+        if len(entries) != len(names):
+            raise ArgumentError(f"there are {len(names)} curve(s), but {len(entries)} {keyword}")
+        return entries
+
+    chosen = one_each("labels", labels, names), one_each("colors", colors, cycle(SERIES))
+    return [
+        {"label": name, "color": colour, "linestyle": dashes}
+        for name, colour, dashes in zip(*chosen, cycle(_DASHES), strict=False)
+    ]
+
+
+def _noise(source: MeanField | Simulation) -> str:
+    return describe_noise(getattr(source, "flip", 0), getattr(source, "update", 1))
+
+
+def _order(field: MeanField) -> str:
+    return f"order {field.order}{_noise(field)}"
+
+
+def _simulates(run: Simulation, field: MeanField) -> bool:
+    """Whether its density after `order` steps is the field's. Shuffling changes later steps."""
+    is_long_enough = run.steps >= field.order and not (run.shuffle and field.order > 1)
+    return is_long_enough and (run.rule, _noise(run)) == (field.rule, _noise(field))
+
+
+def _fixed_points(field: MeanField) -> list[FixedPoint]:
+    """With more states, a curve's crossings are not where the densities settle."""
+    return [point for point in field.fixed_points() if point.isolated] if field.states == 2 else []
+
+
 def _mark_fixed_points(ax: Axes, field: MeanField, colour: str) -> None:
-    for point in field.fixed_points():
-        if point.isolated:
-            _dot(ax, [point.density], point.stability, colour)
+    for point in _fixed_points(field):
+        _dot(ax, [point.density], point.stability, colour)
 
 
 def _dot(ax: Axes, densities: list[float], stability: str, colour: str, name: str = "") -> None:
@@ -115,26 +191,29 @@ def _dot(ax: Axes, densities: list[float], stability: str, colour: str, name: st
 
 def _finish(ax: Axes, fields: list[MeanField]) -> None:
     """Add the diagonal, the limits and the legend."""
-    ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8, zorder=1)
-    shown = {point.stability for f in fields for point in f.fixed_points() if point.isolated}
+    ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8, zorder=1, label="unchanged density")
+    shown = {point.stability for field in fields for point in _fixed_points(field)}
     for stability in _FILLS:
         if stability in shown:
-            _dot(ax, [], stability, INK, f"fixed, {stability}")
+            _dot(ax, [], stability, INK, f"{stability} fixed point")
     highest = max(field.peak().value for field in fields)
     ax.set(xlim=(0, 1), ylim=(0, min(1, 1.2 * highest) or 1))
-    ax.legend(frameon=False, fontsize="small", loc="upper left" if highest < 0.6 else "best")
+    legend_below(ax)
 
 
-def _magnify(ax: Axes, fields: list[MeanField], centre: float, radius: float) -> None:
-    """An inset on the side of the plot where the curves are lower."""
-    heights = np.max([field(_DENSITIES) for field in fields], axis=0) / ax.get_ylim()[1]
-    place = (0.71, 0.6) if heights[-150:].max() < 0.55 else (0.71, 0.08)
+def _magnify(
+    ax: Axes, fields: list[MeanField], styles: list[dict[str, Any]], centre: float, radius: float
+) -> None:
+    """An inset in the top right corner or, if a curve or the diagonal passes there, outside."""
+    left, bottom = np.subtract(_INSET_IN_CORNER[:2], 0.08)  # Its ticks need room too.
+    top, right_side = ax.get_ylim()[1], np.linspace(left, 1, 50)
+    is_clear = top < left and all(field(right_side).max() < bottom * top for field in fields)
     window = max(0, centre - radius), min(1, centre + radius)
-    inset = ax.inset_axes((*place, 0.28, 0.38), xlim=window, ylim=window)
+    inset = ax.inset_axes(_INSET_IN_CORNER if is_clear else _INSET_BESIDE, xlim=window, ylim=window)
     densities = np.linspace(*window, 101)
     inset.plot(window, window, color=GREY, linewidth=0.8)
-    for field, colour, dashes in zip(fields, cycle(SERIES), cycle(_DASHES)):
-        inset.plot(densities, field(densities), color=colour, linestyle=dashes)
+    for field, style in zip(fields, styles, strict=True):
+        inset.plot(densities, field(densities), **style)
     inset.locator_params(nbins=3)
     inset.tick_params(labelsize="x-small")
     side = window[1] - window[0]

@@ -1,114 +1,55 @@
-"""Patterns: a target beside its precursor or its marginals, and a basin."""
+"""Patterns: a target beside its precursor or its marginals."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelike.errors import ArgumentError, PatternError
+from lifelike.errors import PatternError
 from lifelike.model.cells import ANY, Array
-from lifelike.pattern import Pattern, PatternLike, as_pattern
-from lifelike.plots.canvas import BLUE, GREY, INK, PALE, SERIES, VERMILION, axes, label
+from lifelike.pattern import PatternLike, as_pattern
+from lifelike.plots.canvas import GREY, INK, PALE, SERIES, axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lifelike.analysis.basin import Basin
-
 _GAP = 2
-_WIDEST_GRID_WITH_LINES = 120
-_MOST_STATES_AS_PICTURES, _MOST_STATES_AS_DOTS = 24, 20_000
+_WIDEST_GRID_WITH_LINES, _WIDEST_GRID_WITH_NUMBERS = 120, 9
 
 
 def precursor(target: PatternLike, parent: PatternLike, *, ax: Axes | None = None) -> Axes:
     """A precursor beside its target. ANY cells, such as those outside the cone, are grey."""
     cells = as_pattern(parent).array
-    return _side_by_side(axes(ax), _paint(_flatten(cells, ANY)), "precursor", target)
+    return _side_by_side(axes(ax), paint(flatten(cells, ANY)), "precursor", target)
 
 
 def marginals(target: PatternLike, shares: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """`preimages(target).marginals()` beside the target. Cells outside the cone are grey."""
+    """`preimages(target).marginals()` beside the target.
+
+    The darker a cell is, the more often it lives. Cells outside the light cone are grey.
+    """
     ax = axes(ax)
     from matplotlib import cm, colormaps, colors
 
-    scale = cm.ScalarMappable(colors.Normalize(0, 1), colormaps["viridis"].with_extremes(bad=PALE))
-    picture = scale.to_rgba(_flatten(np.asarray(shares, dtype=float), np.nan))
-    _side_by_side(ax, np.asarray(picture), "all precursors", target)
-    bar = ax.inset_axes((1.04, 0, 0.03, 1))
-    ax.figure.colorbar(scale, cax=bar, label="share of precursors in which the cell lives")
+    scale = cm.ScalarMappable(colors.Normalize(0, 1), colormaps["Blues"].with_extremes(bad=PALE))
+    flat = flatten(np.asarray(shares, dtype=float), np.nan)
+    _side_by_side(ax, np.asarray(scale.to_rgba(flat)), "all precursors", target)
+    if max(flat.shape) <= _WIDEST_GRID_WITH_NUMBERS:
+        top = ax.images[-2].get_extent()[3]
+        for row, column in np.argwhere(~np.isnan(flat)):
+            share, centre = flat[row, column], (column + 0.5, top + row + 0.5)
+            colour = "white" if share > 0.6 else INK
+            ax.text(*centre, f"{share:.2f}", color=colour, size=7, ha="center", va="center")
+    bar = ax.inset_axes((-0.06, 0, 0.03, 1))
+    name = "share in which the cell lives"
+    ax.figure.colorbar(scale, cax=bar, label=name, ticklocation="left")
     return ax
-
-
-def basin(found: Basin[Pattern], *, ax: Axes | None = None) -> Axes:
-    """A basin as a tree that flows down into its target, with its Garden-of-Eden leaves marked.
-
-    A narrow basin shows its states as pictures, and a wide one as dots.
-    """
-    if sum(found.layers) > _MOST_STATES_AS_DOTS:
-        raise ArgumentError(
-            f"a basin of {sum(found.layers):,} states is too large to draw; the limit is "
-            f"{_MOST_STATES_AS_DOTS:,}, so use a smaller depth"
-        )
-    ax = axes(ax)
-    from matplotlib.collections import LineCollection
-    from matplotlib.offsetbox import AnnotationBbox, OffsetImage
-
-    places, width = _arrange(found)
-    tree = [(places[a], places[b]) for a, b in found.edges if places[a][1] > places[b][1]]
-    thickness = 0.8 if width < 200 else 0.2
-    ax.add_collection(LineCollection(tree, colors=GREY, linewidths=thickness, zorder=1))
-    for parent, child in found.edges:
-        if places[parent][1] < places[child][1]:  # The target lies on a cycle.
-            style = {"arrowstyle": "->", "connectionstyle": "arc3,rad=0.3", "linestyle": "--"}
-            ax.annotate("", places[child], places[parent], arrowprops=style | {"shrinkB": 12})
-    leaves, as_pictures = set(found.leaves), width <= _MOST_STATES_AS_PICTURES
-    kinds = (False, BLUE, "o", "other states"), (True, VERMILION, "^", "no parent on this grid")
-    for is_leaf, colour, marker, name in kinds:
-        states = [state for state in places if (state in leaves) == is_leaf]
-        if states:
-            across, up = np.transpose([places[state] for state in states])
-            ax.scatter(across, up, s=14, color=colour, marker=marker, linewidths=0, label=name)
-        for state in states if as_pictures else ():
-            picture = _paint(_flatten(state.array, ANY))
-            zoom = min(40, 300 / width, 180 / len(found.layers)) / max(picture.shape[:2])
-            image = OffsetImage(picture, zoom=zoom, interpolation="nearest")
-            frame = {"edgecolor": colour, "linewidth": 1.2, "linestyle": "--" if is_leaf else "-"}
-            ax.add_artist(AnnotationBbox(image, places[state], pad=0.1, bboxprops=frame))
-    ax.set(xlim=(-0.02 * width, 1.02 * width), ylim=(-0.5, len(found.layers) - 0.5), xticks=[])
-    names = [f"{depth} ({size:,})" for depth, size in enumerate(found.layers)]
-    every = -(-len(names) // 16)
-    ax.set_yticks(range(0, len(names), every), names[::every])
-    title = f"A basin of {len(places):,} states, {found.boundary} boundary"
-    label(ax, title, "", "steps before the target (states)")
-    ax.spines["bottom"].set_visible(False)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False, markerscale=1.6)
-    return ax
-
-
-def _arrange(found: Basin[Pattern]) -> tuple[dict[Pattern, tuple[float, int]], int]:
-    """Each state's place, centred under the tips of its branch, and the number of tips."""
-    depths = {state: depth for depth, layer in enumerate(found.states) for state in layer}
-    parents = defaultdict(list)
-    for parent, child in found.edges:
-        if depths[parent] > depths[child]:
-            parents[child].append(parent)
-    tips: dict[Pattern, int] = {}
-    for state in reversed(depths):
-        tips[state] = sum(tips[parent] for parent in parents[state]) or 1
-    root = found.states[0][0]
-    lefts, places = {root: 0}, {}
-    for state, depth in depths.items():
-        places[state], left = (lefts[state] + tips[state] / 2, depth), lefts[state]
-        for parent in parents[state]:
-            lefts[parent], left = left, left + tips[parent]
-    return places, tips[root]
 
 
 def _side_by_side(ax: Axes, before: Array, name: str, target: PatternLike) -> Axes:
-    after = _paint(_flatten(as_pattern(target).array, ANY))
+    after = paint(flatten(as_pattern(target).array, ANY))
     gap = max(_GAP, before.shape[1] // 6)
     height, width = max(len(before), len(after)), before.shape[1] + gap + after.shape[1]
     ticks = []
@@ -131,7 +72,7 @@ def _side_by_side(ax: Axes, before: Array, name: str, target: PatternLike) -> Ax
     return ax
 
 
-def _flatten(cells: Array, filler: float) -> Array:
+def flatten(cells: Array, filler: float) -> Array:
     """A line as one row, and a solid as its layers one below another."""
     if cells.size == 0 or not 1 <= cells.ndim <= 3:
         raise PatternError(f"a pattern of shape {cells.shape} cannot be drawn")
@@ -141,7 +82,7 @@ def _flatten(cells: Array, filler: float) -> Array:
     return spaced.reshape(-1, cells.shape[-1])[:-1]
 
 
-def _paint(cells: Array) -> Array:
+def paint(cells: Array) -> Array:
     """White for dead, black for live, colours for further states, and grey for ANY."""
     from matplotlib.colors import to_rgba_array
 

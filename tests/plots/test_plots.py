@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import lifelike
-from lifelike import ArgumentError, MeanField, Rule, plots
+from lifelike import ArgumentError, LifelikeWarning, MeanField, Rule, RuleError, plots
 
 LIFE = Rule("B3/S23")
 
@@ -33,6 +33,27 @@ def test_mean_fields(ax):
     assert (fields[0].fixed_points()[1].density,) * 2 in single_points
     (inset,) = ax.child_axes
     assert np.mean(inset.get_xlim()) == pytest.approx(fields[1].tangency().density)
+
+
+def test_legend_and_inset_hide_no_curve(ax):
+    fields = [Rule(rule).mft(2) for rule in ("Life", "Day & Night", "Seeds")]
+    plots.mean_field(fields, labels=["a", "b", "c"], colors=["red", "green", "blue"], ax=ax)
+    ax.figure.draw_without_rendering()
+    for part in (ax.get_legend(), *ax.child_axes):
+        assert not part.get_window_extent().overlaps(ax.get_window_extent())
+    for each in (ax, ax.child_axes[0]):
+        colours = {line.get_label(): line.get_color() for line in each.lines}
+        assert [colours[name] for name in "abc"] == ["red", "green", "blue"]
+    with pytest.raises(ArgumentError, match=r"3 curve\(s\), but 1 labels"):
+        plots.mean_field(fields, labels="one", ax=ax)
+
+
+def test_more_states_get_no_fixed_points(ax, recwarn):
+    field = Rule("Star Wars").mft()
+    assert not any("fixed" in name for name in lines(plots.mean_field(field, ax=ax)))
+    assert not recwarn
+    with pytest.warns(LifelikeWarning, match="steady_states"):
+        plots.cobweb(field, 0.3, ax=ax)
 
 
 def test_degenerate_fields_and_hostile_names(ax):
@@ -63,6 +84,39 @@ def test_a_distribution_shows_every_target_but_the_orphans(ax, rule, bins):
     assert ("orphans" in ax.get_title()) == bool(found.orphans)
 
 
+def test_a_distribution_by_population(ax):
+    found = LIFE.count_distribution((3, 3), boundary="torus", by_population=True)
+    [mesh] = plots.distribution(found, ax=ax).collections
+    reached = [
+        sum(row["multiplicity"] for row in part.rows() if row["count"])
+        for part in found.by_population
+    ]
+    assert mesh.get_array().filled(0).sum(axis=1).tolist() == reached
+    assert "torus" in ax.get_xlabel()
+
+
+def test_the_title_of_a_line(ax):
+    plots.distribution(Rule("W90").count_distribution(8), ax=ax)
+    assert ax.get_title() == "W90: all 256 targets of 8 cells"
+
+
+@pytest.mark.parametrize("highlight", ["HighLife", "23/36", Rule("HighLife"), ["HighLife"]])
+def test_a_highlight_in_any_spelling(ax, highlight):
+    found = lifelike.atlas(["Life", "HighLife"], order=1)
+    [name] = plots.atlas(found, highlight, ax=ax).texts
+    assert name.xy == (found[1].tangency.density, found[1].tangency.value)
+
+
+def test_a_highlight_that_is_not_there(ax, recwarn):
+    found = lifelike.atlas(["HighLife"], order=1)
+    plots.atlas(found, ax=ax)
+    assert not recwarn
+    with pytest.warns(LifelikeWarning, match="not highlighted.*Life"):
+        plots.atlas(found, "Life", ax=ax)
+    with pytest.raises(RuleError, match="did you mean"):
+        plots.atlas(found, "HighLif", ax=ax)
+
+
 @pytest.mark.parametrize("copies", [1, 1500])
 def test_an_atlas(ax, copies):
     found = lifelike.atlas(["Life", "HighLife", "B/S"])
@@ -90,12 +144,30 @@ def test_a_solid_is_drawn_in_layers(ax):
     assert ax.images[0].get_array().shape[:2] == (11, 3)
 
 
-@pytest.mark.parametrize(("rule", "target"), [("W30", [0, 0, 1, 0, 0]), ("Life", np.eye(3) * 0)])
-def test_a_basin_has_a_place_for_each_state(ax, rule, target):
-    found = Rule(rule).basin(target, depth=6)
+def test_live_cells_are_dark_on_both_sides_of_the_marginals(ax):
+    plots.marginals([[0, 1]], [[0.1, 0.9]], ax=ax)
+    for image in ax.images:
+        rare, common = image.get_array()[0].sum(axis=-1)
+        assert rare > common
+    assert [text.get_text() for text in ax.texts if text.get_text()] == ["0.10", "0.90"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "target", "boundary"),
+    [
+        ("W30", [0, 0, 1, 0, 0], "torus"),
+        ("Life", np.eye(3) * 0, "torus"),
+        ("Life", "4b$3ob$4b!", "dead"),
+    ],
+)
+def test_a_basin_accounts_for_each_state(ax, rule, target, boundary):
+    found = Rule(rule).basin(target, 6, boundary)
     plots.basin(found, ax=ax)
-    places = {tuple(place) for dots in ax.collections[1:] for place in dots.get_offsets()}
-    assert tuple(np.bincount([int(depth) for _, depth in places])) == found.layers
+    marks = {tuple(place): 1 for dots in ax.collections[1:] for place in dots.get_offsets()}
+    marks |= {text.xy: int(text.get_text()) for text in ax.texts if text.get_text()}
+    depths = [int(depth) for _, depth in marks]
+    assert tuple(np.bincount(depths, [*marks.values()])) == found.layers
+    assert len(marks) < 100
 
 
 def test_new_axes_come_from_pyplot():

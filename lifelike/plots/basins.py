@@ -1,0 +1,136 @@
+"""A basin, as a tree that flows down into its target."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifelike.errors import ArgumentError
+from lifelike.model.cells import ANY
+from lifelike.pattern import Pattern
+from lifelike.plots.canvas import BLUE, GREY, INK, VERMILION, axes, label, legend_below
+from lifelike.plots.grids import flatten, paint
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from lifelike.analysis.basin import Basin
+
+_MOST_STATES = 20_000
+_WIDEST_WITH_PICTURES, _WIDEST_WITH_NUMBERS, _MOST_ROWS_OF_PICTURES = 24, 90, 16
+_KINDS = (False, BLUE, "o", "has a parent"), (True, VERMILION, "^", "has no parent on this grid")
+
+
+@dataclass(eq=False)
+class _Node:
+    """One state or, at the end of a branch, several that have the same child."""
+
+    states: list[Pattern]
+    depth: int
+    is_leaf: bool
+    parents: list[_Node] = field(default_factory=list)
+    width: int = 1
+    """How many branches end above it."""
+    left: int = 0
+
+    @property
+    def place(self) -> tuple[float, int]:
+        return self.left + self.width / 2, self.depth
+
+
+def basin(found: Basin[Pattern], *, ax: Axes | None = None) -> Axes:
+    """A basin as a tree that flows down into its target, with its Gardens of Eden marked.
+
+    A small basin shows its states as pictures. In a larger one, each state is a mark, and states
+    that end branches of the same child share one, with their number if there is room.
+    """
+    if sum(found.layers) > _MOST_STATES:
+        raise ArgumentError(
+            f"a basin of {sum(found.layers):,} states is too large to draw; the limit is "
+            f"{_MOST_STATES:,}, so use a smaller depth"
+        )
+    ax = axes(ax)
+    from matplotlib.collections import LineCollection
+
+    nodes, depths = _arrange(found, merges=False), len(found.layers)
+    as_pictures = nodes[0].width <= _WIDEST_WITH_PICTURES and depths <= _MOST_ROWS_OF_PICTURES
+    nodes = nodes if as_pictures else _arrange(found, merges=True)
+    width = nodes[0].width
+    tree = [(parent.place, node.place) for node in nodes for parent in node.parents]
+    thickness = 0.8 if as_pictures else min(0.5, 60 / width)
+    ax.add_collection(LineCollection(tree, colors=GREY, linewidths=thickness, zorder=1))
+    area = min(30, max(1, (420 / width) ** 2))
+    for is_leaf, colour, marker, name in _KINDS:
+        if chosen := [node for node in nodes if node.is_leaf == is_leaf]:
+            across, up = np.transpose([node.place for node in chosen])
+            ax.scatter(across, up, area, colour, marker=marker, linewidths=0)
+            ax.plot([], [], marker, color=colour, label=name)
+        for node in chosen:
+            if as_pictures:
+                _add_picture(ax, node, min(40, 300 / width, 180 / depths), colour)
+            elif len(node.states) > 1 and width <= _WIDEST_WITH_NUMBERS:
+                _add_number(ax, node, colour)
+    _close_cycle(ax, found, nodes, as_pictures)
+
+    ax.set(xlim=(-0.02 * width, 1.02 * width), ylim=(-0.5, depths - 0.5), xticks=[])
+    shown = range(0, depths, -(-depths // _MOST_ROWS_OF_PICTURES))
+    ax.set_yticks(shown)
+    sizes = ax.secondary_yaxis("right", ylabel="states")
+    sizes.set_ticks(shown, [f"{found.layers[depth]:,}" for depth in shown])
+    title = f"A basin of {sum(found.layers):,} states, {found.boundary} boundary"
+    is_merged = len(nodes) < sum(found.layers)
+    note = "A mark that ends a branch may stand for several states." if is_merged else ""
+    label(ax, title, note, "steps before the target")
+    ax.spines["bottom"].set_visible(False)
+    legend_below(ax, gap=2.5)
+    return ax
+
+
+def _arrange(found: Basin[Pattern], merges: bool) -> list[_Node]:
+    """The tree from the target up, with each node centred under the ends of its branches."""
+    target, leaves, parents = found.states[0][0], set(found.leaves), defaultdict(list)
+    for parent, child in found.edges:
+        if parent != target:
+            parents[child].append(parent)
+    nodes = [_Node([target], 0, target in leaves)]
+    for node in nodes:
+        groups: defaultdict[object, list[Pattern]] = defaultdict(list)
+        for parent in parents[node.states[0]]:
+            groups[parent in leaves if merges and not parents[parent] else parent].append(parent)
+        node.parents = [_Node(each, node.depth + 1, each[0] in leaves) for each in groups.values()]
+        nodes += node.parents
+    for node in reversed(nodes):
+        node.width = sum(parent.width for parent in node.parents) or 1
+    for node in nodes:
+        left = node.left
+        for branch in node.parents:
+            branch.left, left = left, left + branch.width
+    return nodes
+
+
+def _add_picture(ax: Axes, node: _Node, side: float, colour: str) -> None:
+    from matplotlib.offsetbox import AnnotationBbox, OffsetImage
+
+    picture = paint(flatten(node.states[0].array, ANY))
+    image = OffsetImage(picture, zoom=side / max(picture.shape[:2]), interpolation="nearest")
+    frame = {"edgecolor": colour, "linewidth": 1.2, "linestyle": "--" if node.is_leaf else "-"}
+    ax.add_artist(AnnotationBbox(image, node.place, pad=0.1, bboxprops=frame))
+
+
+def _add_number(ax: Axes, node: _Node, colour: str) -> None:
+    style: dict[str, Any] = {"size": 5.5, "rotation": 90, "ha": "center", "va": "bottom"}
+    text = f"{len(node.states):,}"
+    ax.annotate(text, node.place, (0, 4), textcoords="offset points", color=colour, **style)
+
+
+def _close_cycle(ax: Axes, found: Basin[Pattern], nodes: list[_Node], as_pictures: bool) -> None:
+    """If the target lies on a cycle, draw its step to its own child."""
+    if len(found.edges) == sum(found.layers):
+        child = next(node for node in nodes if found.edges[-1][1] in node.states)
+        if child.depth:
+            style = {"arrowstyle": "->", "connectionstyle": "arc3,rad=0.3", "linestyle": "--"}
+            gaps = dict.fromkeys(("shrinkA", "shrinkB"), 24 if as_pictures else 4)
+            ax.annotate("", child.place, nodes[0].place, arrowprops=style | gaps | {"color": INK})

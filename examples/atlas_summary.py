@@ -1,4 +1,4 @@
-"""How does Life's mean field compare with all the others? Prints the tables of docs/statistics.md.
+"""How does Life's mean field compare with all the others? Prints tables for the results page.
 
 Orders 1 and 2 cover all 262,144 B/S rules, and order 3 those that the catalogue names.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import lifelike
-from lifelike.notation import catalogue
+from lifelike.rule_space import catalogue
 
 LIFE = "B3/S23"
 
@@ -118,7 +118,7 @@ def main() -> None:
     parser.add_argument("--small", action="store_true", help="the catalogue, to order 2")
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    entries = catalogue.entries()
+    entries = catalogue()
     names = {entry.rule: entry.name for entry in entries if re.fullmatch(r"B\d*/S\d*", entry.rule)}
 
     if not arguments.small:

@@ -92,7 +92,7 @@ def _describe(found: Distribution[Pattern]) -> None:
     which = "all" if found.samples is None else "random"
     sampling = f", density {found.density:g}, seed {found.seed}" if found.samples else ""
     shape = describe_shape(found.shape)
-    targets_counted = f"{which} {shape} targets, {found.boundary} boundary{sampling}"
+    targets_counted = f"{which} targets of {shape} cells, {found.boundary} boundary{sampling}"
     print_lines(f"{found.rule}, precursors of {targets_counted}", "")
     binned = " (its bin's start)" if found.bins else ""
     rows = [

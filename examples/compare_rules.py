@@ -1,25 +1,48 @@
-"""Is Life unusual? Its third-order mean field beside those of its neighbours, and real soups."""
+"""Is Life unusual? Every exact measure of it and of its neighbours, beside real soups."""
 
 import argparse
+from fractions import Fraction
 
-import lifelike
+from lifelike import Rule, delta, rho
 
-RULES = ("Life", "HighLife", "B3/S238", "B37/S23", "B36/S125", "B3678/S34678", "B2/S")
+RULES = ("Life", "HighLife", "B3/S238", "B37/S23", "B36/S125", "Day & Night", "Seeds", "Star Wars")
+DENSITY, FLIP = Fraction(3, 8), 0.02
+
+LEGEND = """
+tangency    how far the mean field of order {order} is above the diagonal at its nearest approach
+steady      the lowest stable density of live cells in the first-order theory
+noisy       the same if {flip:.0%} of cells flip at each step; noise needs two states
+entropy     in bits for each cell of a {side}×{side} block, one step after a soup of density {density}
+covariance  of two adjacent cells, {steps} step(s) after that soup
+damage      how many cells one flip in that soup changes, a step later
+soups       the density of such soups after {run} steps, measured"""
+
+
+def shown(value: float | None) -> str:
+    return "none" if value is None else f"{value:.4f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--small", action="store_true", help="order 2, and short simulations")
+    parser.add_argument("--small", action="store_true", help="lower orders, and short simulations")
     small = parser.parse_args().small
-    order, steps, size = (2, 50, 64) if small else (3, 2000, 256)
+    order, side, steps, run, size = (2, 2, 1, 50, 64) if small else (3, 3, 2, 2000, 256)
 
-    print(f"{'rule':14}{'tangency':>10}{'living density':>16}{f'soups at step {steps}':>22}")
-    for record in lifelike.atlas(RULES, order):
-        soups = lifelike.Rule(record.rule).simulate(0.375, steps, size)
-        tangency = f"{record.tangency.value:+.5f}" if record.tangency else "none"
-        living = f"{record.living_density:.4f}" if record.living_density else "none"
+    columns = "{:14}{:>10}{:>9}{:>9}{:>9}{:>12}{:>8}{:>18}".format
+    print(columns("rule", "tangency", "steady", "noisy", "entropy", "covariance", "damage", "soups"))
+    for name in RULES:
+        rule = Rule(name)
+        tangency = rule.mft(order).tangency()
+        steady = rule.mft().living_density()
+        noisy = shown(rule.mft(flip=FLIP).living_density()) if rule.states == 2 else "-"
+        entropy = rule.blocks((side, side)).entropy(float(DENSITY)) / side**2
+        covariance = float(rule.correlation((0, 1), steps).eval(DENSITY))
+        damage = float(rule.derrida().diff(delta).eval({rho: DENSITY, delta: 0}))
+        soups = rule.simulate(float(DENSITY), run, size)
         measured = f"{soups.mean[-1]:.4f} ± {soups.stderr[-1]:.4f}"
-        print(f"{record.rule:14}{tangency:>10}{living:>16}{measured:>22}")
+        exact = shown(tangency and tangency.value), shown(steady), noisy, shown(entropy)
+        print(columns(name, *exact, shown(covariance), f"{damage:.3f}", measured))
+    print(LEGEND.format(order=order, flip=FLIP, side=side, density=DENSITY, steps=steps, run=run))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from lifelike import semirings
 from lifelike.analysis.atlas import Atlas
 from lifelike.analysis.basin import Basin
+from lifelike.analysis.blocks import Blocks
 from lifelike.analysis.distribution import Distribution, Histogram
 from lifelike.analysis.mean_field import Extremum, FixedPoint, MeanField
 from lifelike.analysis.records import AtlasRecord
@@ -21,7 +22,7 @@ from lifelike.errors import (
     RuleError,
     TooLargeError,
 )
-from lifelike.model.soup import density_symbol
+from lifelike.model.soup import damage_symbol, density_symbol
 from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
 from lifelike.pattern_sets import PatternSets
@@ -31,6 +32,7 @@ from lifelike.rule_space import atlas
 if TYPE_CHECKING:
     import sympy
 
+    delta: sympy.Symbol
     rho: sympy.Symbol
 
 __all__ = [
@@ -38,6 +40,7 @@ __all__ = [
     "Atlas",
     "AtlasRecord",
     "Basin",
+    "Blocks",
     "CheckpointError",
     "Distribution",
     "Extremum",
@@ -58,15 +61,18 @@ __all__ = [
     "SteadyState",
     "TooLargeError",
     "atlas",
+    "delta",
     "rho",
     "semirings",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    # Both need an import that takes longer than the rest of the package together.
+    # Each needs an import that takes longer than the rest of the package together.
     if name == "rho":
         return density_symbol()
+    if name == "delta":
+        return damage_symbol()
     if name == "__version__":
         from importlib.metadata import version
 

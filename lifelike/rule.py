@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import partial
-from typing import Unpack
+from numbers import Integral
+from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
-from lifelike.analysis import distribution, light_cone, orphans, simulation
+from lifelike.analysis import distribution, light_cone, noisy_mean_field, orphans, simulation
 from lifelike.analysis.basin import Basin, explore_basin
+from lifelike.analysis.blocks import Blocks, count_blocks
+from lifelike.analysis.correlation import checked_offset, covariances
+from lifelike.analysis.derrida import derrida
 from lifelike.analysis.distribution import Distribution
 from lifelike.analysis.mean_field import MeanField
 from lifelike.analysis.simulation import Simulation
@@ -19,15 +24,20 @@ from lifelike.jobs import JobOptions, Runner
 from lifelike.model import custom_rules
 from lifelike.model.automaton import Automaton
 from lifelike.model.boundary import BoundaryName, place
-from lifelike.model.cells import Array, empty_cells
+from lifelike.model.cells import Array, Cells, empty_cells
 from lifelike.model.neighbourhoods import Offsets
+from lifelike.model.noise import Chance, Noise
 from lifelike.model.problems import Precursors, StillLifes
 from lifelike.model.transition import Transition
-from lifelike.notation.rules import format_rule, parse_rule
+from lifelike.notation import catalogue
+from lifelike.notation.rules import decay, format_rule, parse_rule
 from lifelike.pattern import Pattern, PatternLike, as_pattern
 from lifelike.pattern_set import Options, PatternSet, split_options
 from lifelike.pattern_sets import BatchOptions, PatternSets
 from lifelike.resources import Budget, ResourceOptions, accepts
+
+if TYPE_CHECKING:
+    import sympy
 
 
 class Rule:
@@ -47,8 +57,9 @@ class Rule:
     _automaton: Automaton
 
     def __init__(self, rule: str | Rule | Automaton) -> None:
-        if isinstance(rule, str):
-            rule = parse_rule(rule)
+        # No bare number is a rule, but the parser's error says which rules it may stand for.
+        if isinstance(rule, str) or _is_rule_number(rule):
+            rule = parse_rule(str(rule))
         elif isinstance(rule, Rule):
             rule = rule._automaton
         elif not isinstance(rule, Automaton):
@@ -113,6 +124,37 @@ class Rule:
         """How many axes a pattern has."""
         return self._automaton.transition.dimension
 
+    @property
+    def name(self) -> str | None:
+        """Its name in the catalogue, whatever its grid, or None.
+
+        Examples:
+            >>> rule = Rule("23/36")
+            >>> rule.name, rule.birth, rule.survival
+            ('HighLife', (3, 6), (2, 3))
+        """
+        spelling = format_rule(Automaton(self._automaton.transition))
+        return next((entry.name for entry in catalogue.entries() if entry.rule == spelling), None)
+
+    @property
+    def birth(self) -> tuple[int, ...] | None:
+        """The numbers of live neighbours on which a dead cell is born.
+
+        A cell is not its own neighbour. It is None unless counts alone describe the rule.
+        """
+        return self._counts_that_make_live(state=0)
+
+    @property
+    def survival(self) -> tuple[int, ...] | None:
+        """The numbers of live neighbours on which a live cell survives, or None, as for `birth`."""
+        return self._counts_that_make_live(state=1)
+
+    def _counts_that_make_live(self, state: int) -> tuple[int, ...] | None:
+        transition = self._automaton.transition
+        if transition.form != "counts" or (rows := decay.birth_and_survival(transition)) is None:
+            return None
+        return tuple(rows[state].nonzero()[0].tolist())
+
     def reversed(self) -> Rule:
         """The black-white reversal: the same dynamics with live and dead swapped."""
         return Rule(Automaton(self._automaton.transition.reversed(), self._automaton.surface))
@@ -138,24 +180,98 @@ class Rule:
 
     @accepts(JobOptions)
     def mft(
-        self, order: int = 1, *, engine: str | None = None, **options: Unpack[JobOptions]
+        self,
+        order: int = 1,
+        *,
+        flip: Chance = 0,
+        update: Chance = 1,
+        engine: str | None = None,
+        **options: Unpack[JobOptions],
     ) -> MeanField:
         """The exact density `order` steps after a random soup on the infinite grid.
 
         Order 4 of a two-state rule within 3×3 is a long job, which uses `checkpoint` and
         `executor`. Other orders and rules run in this process, and save nothing.
+
+        Args:
+            order: How many steps to run.
+            flip: The chance that a cell flips after each step. Like `update`, it may be a float, a
+                Fraction or a sympy symbol, and needs two states and order 1 or 2.
+            update: The chance that a cell follows the rule at each step. Otherwise it keeps its
+                state.
+            engine: Use this engine, and not the planner's choice.
+            **options: See `JobOptions`.
         """
         order = whole_number("order", order, 1, RuleError)
-        transition = self._automaton.transition
-        name = format_rule(Automaton(transition))
+        noise = Noise.checked(flip, update, self.states)
         with Runner(**options) as runner:
-            if self._automaton.surface:
-                warn(
-                    f"a mean field describes the infinite plane and not the grid of {self}, so "
-                    f"this is that of {name}; drop the suffix"
-                )
-            found = light_cone.coefficients(transition, order, runner, engine)
-        return MeanField(found, order=order, rule=name)
+            plane = on_the_plane(self, "a mean field")
+            transition = plane._automaton.transition
+            found = (
+                noisy_mean_field.coefficients(transition, order, noise, runner, engine)
+                if noise
+                else light_cone.coefficients(transition, order, runner, engine)
+            )
+        return MeanField(found, order, str(plane), noise.flip, noise.update)
+
+    @accepts(Options)
+    def blocks(
+        self, shape: Sequence[int] | int, steps: int = 1, **options: Unpack[Options]
+    ) -> Blocks:
+        """The exact chance of every block of this shape, `steps` steps after a random soup.
+
+        Examples:
+            >>> round(Rule("B3/S23").blocks((3, 3)).entropy(0.3), 4)
+            8.094
+        """
+        steps = whole_number("steps", steps, 1)
+        engine, budget = split_options(options)
+        plane = on_the_plane(self, "a block's chance")
+        shape = _cells_under(plane, empty_cells(shape)).shape
+        with budget:
+            counts = count_blocks(plane._automaton.transition, shape, steps, budget, engine)
+        return Blocks(str(plane), shape, steps, self.states, *counts, partial(_cells_under, plane))
+
+    @accepts(Options)
+    def correlation(
+        self, offset: Sequence[int] | int, steps: int = 1, **options: Unpack[Options]
+    ) -> sympy.Poly:
+        """The covariance of two cells' being in state 1, `steps` steps after a random soup.
+
+        That is the chance that both live, less the square of the chance that one does. It is a
+        polynomial in the soup's density rho, and zero for cells too far apart to share a past.
+
+        Args:
+            offset: From one cell to the other, rows first: (0, 1) is the next cell in a row.
+            steps: How many steps to run.
+            **options: See `Options`.
+
+        Examples:
+            >>> Rule("W90").correlation(2).factor_list()[1]
+            [(Poly(rho - 1, rho, domain='ZZ'), 1), (Poly(rho, rho, domain='ZZ'), 1),
+             (Poly(2*rho - 1, rho, domain='ZZ'), 2)]
+        """
+        offset, steps = checked_offset(offset, self.dimension), whole_number("steps", steps, 1)
+        engine, budget = split_options(options)
+        transition = on_the_plane(self, "a correlation")._automaton.transition
+        with budget:
+            return covariances(transition, [offset], steps, budget, engine)[offset]
+
+    @accepts(ResourceOptions)
+    def derrida(self, steps: int = 1, **options: Unpack[ResourceOptions]) -> sympy.Poly:
+        """How damage spreads, as a polynomial in rho and delta.
+
+        Take a soup of density rho, and a copy in which each cell is flipped with chance delta.
+        This is the chance that a given cell differs between the two after `steps` steps.
+
+        Examples:
+            >>> Rule("W90").derrida()
+            Poly(-2*delta**2 + 2*delta, rho, delta, domain='ZZ')
+        """
+        steps = whole_number("steps", steps, 1)
+        transition = on_the_plane(self, "a Derrida curve")._automaton.transition
+        with Budget(**options) as budget:
+            return derrida(transition, steps, budget)
 
     @accepts(Options)
     def preimages(
@@ -317,6 +433,8 @@ class Rule:
         *,
         soups: int = 16,
         shuffle: bool = False,
+        flip: float | Fraction = 0,
+        update: float | Fraction = 1,
         **options: Unpack[ResourceOptions],
     ) -> Simulation:
         """Measure the density of random soups on a torus, at each step from 0 to `steps`.
@@ -328,11 +446,15 @@ class Rule:
             seed: Decides the soups. None draws a fresh seed, which the result records.
             soups: How many independent soups to average.
             shuffle: Rearrange the cells at random between steps, which removes all correlation.
+            flip: The chance that a cell flips after each step. It needs two states.
+            update: The chance that a cell follows the rule at each step. Otherwise it keeps its
+                state. It needs two states.
             **options: See `ResourceOptions`.
         """
+        transition, noise = self._unbounded(), Noise.checked(flip, update, self.states)
         with Budget(**options) as budget:
             return simulation.simulate(
-                str(self), self._unbounded(), density, steps, size, soups, shuffle, seed, budget
+                str(self), transition, density, steps, size, soups, shuffle, seed, noise, budget
             )
 
     def _unbounded(self) -> Transition:
@@ -354,6 +476,25 @@ class Rule:
 
     def __reduce__(self) -> tuple[type[Rule], tuple[Automaton]]:
         return Rule, (self._automaton,)
+
+
+def _is_rule_number(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) < 10**6
+
+
+def _cells_under(rule: Rule, pattern: PatternLike) -> Cells:
+    return place(rule._automaton, as_pattern(pattern, rule).array, "free")[0]
+
+
+def on_the_plane(rule: Rule, measure: str) -> Rule:
+    """The rule without its grid, and a warning if it had one."""
+    plane = Rule(Automaton(rule._automaton.transition))
+    if rule._automaton.surface:
+        warn(
+            f"{measure} describes the infinite plane and not the grid of {rule}, so "
+            f"this is that of {plane}; drop the suffix"
+        )
+    return plane
 
 
 def automaton_of(rule: str | Rule) -> Automaton:

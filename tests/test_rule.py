@@ -71,7 +71,7 @@ def test_reversal_swaps_live_and_dead(text):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: Rule(110), "not int"),
+        (lambda: Rule(1.5), "not float"),
         (lambda: Rule("/2/3").reversed(), "two states"),
         (lambda: Rule.from_table([0] * 100), "512, 128, 32, 8 entries, not 100"),
         (lambda: Rule.from_table([0] * 8, [0, 1]), "4 entries, not 8"),
@@ -128,3 +128,24 @@ def test_any_spreads_over_the_neighbourhood():
 def test_patterns_that_do_not_suit_the_rule(rule, cells, message):
     with pytest.raises(PatternError, match=message):
         Rule(rule).step(cells)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name", "birth", "survival"),
+    [
+        ("b3s23:T8,8", "Life", (3,), (2, 3)),
+        ("/2/3", "Brian's Brain", (2,), ()),
+        ("B1/S08", None, (1,), (0, 8)),
+        ("R2,C0,M1,S3..4,B5..6,NM", None, (5, 6), (2, 3)),
+        ("B2-a/S128", None, None, None),
+    ],
+)
+def test_name_birth_and_survival(spelling, name, birth, survival):
+    rule = Rule(spelling)
+    assert (rule.name, rule.birth, rule.survival) == (name, birth, survival)
+
+
+@pytest.mark.parametrize("number", [30, np.int64(30)])
+def test_a_number_gets_the_suggestions_that_its_string_does(number):
+    with pytest.raises(RuleError, match="write W30 for the elementary rule"):
+        Rule(number)

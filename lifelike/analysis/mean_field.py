@@ -391,7 +391,9 @@ def _checked(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
     if not coefficients:
         raise ArgumentError("a mean field needs at least one coefficient")
     if set(map(type, coefficients)) != {int}:
-        coefficients = tuple(map(_exact_coefficient, coefficients))
+        numbers = tuple(map(_exact_coefficient, coefficients))
+        # Beside symbols, sympy's own numbers stay, so that every coefficient has its methods.
+        coefficients = coefficients if any(map(is_symbolic, numbers)) else numbers
     cells = len(coefficients) - 1
     for live, (count, most) in enumerate(zip(coefficients, _binomials(cells), strict=True)):
         if not is_symbolic(count) and not 0 <= count <= most:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from lifelike.analysis.randomness import checked_density, checked_seed, generator
 from lifelike.engines.simulation.bit_planes import Planes, Stepper, live_plane
-from lifelike.errors import TooLargeError, whole_number
+from lifelike.errors import ArgumentError, TooLargeError, whole_number
 from lifelike.model.cells import Array, check_size, describe_shape
+from lifelike.model.noise import Noise
 from lifelike.model.transition import Transition
 from lifelike.resources import Budget, describe_seconds
 
@@ -42,13 +44,37 @@ class Simulation:
     soups: int
     shuffle: bool
     seed: int
+    flip: float = 0.0
+    update: float = 1.0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Simulation):
+            return NotImplemented
+        return self._as_tuple() == other._as_tuple()
+
+    def __hash__(self) -> int:
+        return hash(self._as_tuple())
+
+    def _as_tuple(self) -> tuple[Any, ...]:
+        values = (getattr(self, each.name) for each in fields(self))
+        return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in values)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.mean.flags.writeable = self.stderr.flags.writeable = False
 
 
 class _Batch:
-    """A few soups that step together. Each has its own generator, so batching changes nothing."""
+    """A few soups that step together.
 
-    def __init__(self, stepper: Stepper, numbers: range, seed: int, populations: Array) -> None:
-        self._stepper = stepper
+    Each has its own generator, and the first one's also makes the batch's noise. Batches depend on
+    the size and the number of soups alone, so threads change nothing.
+    """
+
+    def __init__(
+        self, stepper: Stepper, noise: Noise, numbers: range, seed: int, populations: Array
+    ) -> None:
+        self._stepper, self._noise = stepper, noise
         self._generators = [generator(seed, number) for number in numbers]
         self._populations = populations[:, numbers.start : numbers.stop]
         self._planes: Planes = []
@@ -69,7 +95,11 @@ class _Batch:
                 for torus, random in zip(tori, self._generators, strict=True):
                     random.shuffle(torus.reshape(-1))
                 self._planes = self._stepper.pack(tori)
-            self._planes = self._stepper.step(self._planes)
+            self._planes = (
+                self._stepper.noisy_step(self._planes, self._noise, self._generators[0])
+                if self._noise
+                else self._stepper.step(self._planes)
+            )
             self._measure(step)
 
     def _measure(self, step: int) -> None:
@@ -86,9 +116,12 @@ def simulate(
     soups: int,
     shuffle: bool,
     seed: int | None,
+    noise: Noise,
     budget: Budget,
 ) -> Simulation:
     """See `Rule.simulate`."""
+    if noise.is_symbolic:
+        raise ArgumentError("simulate takes floats or Fractions for flip and update, not symbols")
     density, seed = checked_density(density), checked_seed(seed)
     steps, soups = whole_number("steps", steps, 0), whole_number("soups", soups, 2)
     if size is None:
@@ -101,7 +134,7 @@ def simulate(
 
     stepper, populations = Stepper(transition, size), np.zeros((steps + 1, soups))
     batches = [
-        _Batch(stepper, range(first, min(soups, first + at_once)), seed, populations)
+        _Batch(stepper, noise, range(first, min(soups, first + at_once)), seed, populations)
         for first in range(0, soups, at_once)
     ]
     budget.expect(len(batches) * (steps + 1))
@@ -117,7 +150,8 @@ def simulate(
     densities = populations / math.prod(shape)
     mean, stderr = densities.mean(axis=1), densities.std(axis=1, ddof=1) / math.sqrt(soups)
     mean.flags.writeable = stderr.flags.writeable = False
-    return Simulation(mean, stderr, rule, density, steps, size, soups, bool(shuffle), seed)
+    settings = density, steps, size, soups, bool(shuffle), seed
+    return Simulation(mean, stderr, rule, *settings, float(noise.flip), float(noise.update))
 
 
 def _run(steps: range, shuffle: bool, batch: _Batch, worker: int) -> None:

@@ -15,6 +15,7 @@ from lifelike.cli import (
     distribution,
     histories,
     mean_field,
+    measures,
     precursors,
     simulation,
 )
@@ -24,6 +25,9 @@ from lifelike.errors import LifelikeError, TooLargeError
 
 COMMANDS = (
     mean_field.mft,
+    measures.blocks,
+    measures.correlation,
+    measures.derrida,
     precursors.count,
     precursors.eden,
     precursors.parent,

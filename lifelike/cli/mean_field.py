@@ -13,15 +13,25 @@ from lifelike.cli.job_options import LongJob, check_distinct
 from lifelike.cli.options import Engine, Json, Plot, RuleArgument
 from lifelike.cli.output import print_json, print_lines, print_table
 from lifelike.errors import TooLargeError, warn
+from lifelike.model.noise import describe_noise
 from lifelike.rule import Rule
 
 Order = Annotated[int, typer.Option(metavar="N", help="Steps after the soup.")]
+Flip = Annotated[
+    float, typer.Option(metavar="P", help="Noise: the chance that a cell flips after each step.")
+]
+Update = Annotated[
+    float,
+    typer.Option(metavar="P", help="Noise: the chance that a cell follows the rule at a step."),
+]
 
 
 def mft(
     rule: RuleArgument,
     order: Order = 1,
     *,
+    flip: Flip = 0,
+    update: Update = 1,
     as_json: Json = False,
     plot: Plot = None,
     cobweb: Annotated[
@@ -39,6 +49,8 @@ def mft(
     Examples:
         lifelike mft B3/S23 --order 3
         lifelike mft HighLife --order 2 --json
+        lifelike mft Life --flip 0.02 --update 0.9
+        lifelike mft "Star Wars"
         lifelike mft Life --order 3 --plot life.png
         lifelike mft Life --cobweb 0.55 --plot cobweb.png
     """
@@ -46,14 +58,14 @@ def mft(
         raise typer.BadParameter("--cobweb takes a density from 0 to 1, and needs --plot")
     check_distinct(options, plot)
     automaton = Rule(rule)
-    field = automaton.mft(order, engine=engine, **options)
+    field = automaton.mft(order, flip=flip, update=update, engine=engine, **options)
     features = diagonal_crossings(field), field.peak(), field.tangency()
     record = AtlasRecord(field.rule, order, field.coefficients, *features)
     steady = _steady_states(field)
     if as_json:
         print_json(_document(field, record, steady))
     else:
-        print_lines(f"{field.rule}, mean field of order {order}", "")
+        print_lines(f"{field.rule}, mean field of order {order}{describe_noise(flip, update)}", "")
         if field.states == 2:
             _describe_fixed_points(record)
         else:
@@ -62,7 +74,8 @@ def mft(
     if plot:
         lower = range(1, order if cobweb is None else 1)
         plane = Rule(field.rule)
-        _draw([*(plane.mft(steps, **options) for steps in lower), field], cobweb, plot)
+        fields = [plane.mft(steps, flip=flip, update=update, **options) for steps in lower]
+        _draw([*fields, field], cobweb, plot)
 
 
 def _steady_states(field: MeanField) -> tuple[SteadyState, ...] | None:
@@ -78,6 +91,8 @@ def _document(
     field: MeanField, record: AtlasRecord, steady: tuple[SteadyState, ...] | None
 ) -> dict[str, Any]:
     return record.as_json() | {
+        "flip": float(field.flip),
+        "update": float(field.update),
         "steady_states": steady and list(map(asdict, steady)),
         "living_density": steady and field.living_density(),
     }

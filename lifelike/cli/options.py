@@ -5,12 +5,13 @@ import os
 import re
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from lifelike.cli.command import Group
 from lifelike.errors import ArgumentError
+from lifelike.model.boundary import BoundaryName
 from lifelike.resources import ResourceOptions
 
 
@@ -32,9 +33,10 @@ def parse_shape(text: str) -> tuple[int, ...]:
     return tuple(map(int, sides))
 
 
-def parse_boundary(text: str | None) -> str | list[str] | None:
-    """Read one name, or one for each axis as in free,torus."""
-    return [edge.strip() for edge in text.split(",")] if text and "," in text else text
+def parse_boundary(text: str | None) -> BoundaryName:
+    """Read one name, or one for each axis as in free,torus. The library checks the names."""
+    names = [edge.strip() for edge in text.split(",")] if text and "," in text else text
+    return cast(BoundaryName, names)
 
 
 def check_writable(path: Path | None) -> Path | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from lifelike.model.automaton import Automaton
 from lifelike.model.cells import Array, Cells, as_dimension, check_cells, describe_shape, pad_cells
 from lifelike.model.surface import Surface, SurfaceKind
 
-BoundaryName: TypeAlias = str | Sequence[str] | None
+Edge: TypeAlias = Literal["free", "dead", "torus", "isolated"]
+BoundaryName: TypeAlias = Edge | Sequence[Edge] | Literal["klein", "cross-surface", "sphere"] | None
 
 # How many radii a step adds on each side of an axis.
 _GROWTH = {"free": -1, "dead": 0, "torus": 0, "isolated": 1}

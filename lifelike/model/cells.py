@@ -43,6 +43,18 @@ def describe_shape(shape: tuple[int, ...]) -> str:
     return "×".join(map(str, shape))
 
 
+def describe_block(cells: Array) -> str:
+    """A few cells on one line, as 010/001/111. A second slash comes between planes."""
+    between_cells = " " * bool(cells.max() > 9)
+
+    def spelt(part: Array) -> str:
+        if part.ndim == 1:
+            return between_cells.join(map(str, part))
+        return ("/" * (part.ndim - 1)).join(map(spelt, part))
+
+    return spelt(cells)
+
+
 def check_size(shape: Sequence[int]) -> None:
     """Refuse a grid that is too large to hold, before it is made."""
     if math.prod(max(size, 1) for size in shape) > MAX_CELLS:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from lifelike.errors import TooLargeError
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.transition import Transition
@@ -16,6 +17,9 @@ Operands: TypeAlias = tuple[int, ...]
 
 Checks with equal operands are the same relation on their slots, so engines prepare each only once.
 """
+
+# Diagrams are built while engines are still making offers, before any cost is known.
+_MOST_MOVES = 1 << 28  # 1 GiB
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +60,15 @@ class Relation:
         last node are 0, and -1 means that no completion is left.
         """
         sums = np.array([self.offset])
-        moves = []
+        moves, kinds, size = [], [], 0
         for code in self.codes:
-            sums, successors = np.unique(np.add.outer(sums, code), return_inverse=True)
-            moves.append(successors.reshape(-1, len(code)))
-        nodes = np.where(self.holds(sums), 0, -1).astype(np.int32)
+            # Most slots tell few states apart: in a counting rule, only state 1 from the rest.
+            terms, kind_of_state = np.unique(code, return_inverse=True)
+            size = _checked_size(size + len(sums) * len(terms))
+            sums, successors = np.unique(np.add.outer(sums, terms), return_inverse=True)
+            moves.append(successors.reshape(-1, len(terms)).astype(np.int32))
+            kinds.append(kind_of_state)
+        nodes, size = np.where(self.holds(sums), 0, -1).astype(np.int32), 0
         for slot in reversed(range(len(moves))):
             rows = nodes[moves[slot]]
             alive = rows.max(axis=1) >= 0 if slot else np.ones(1, dtype=bool)
@@ -70,10 +78,20 @@ class Relation:
                 return_index=True,
                 return_inverse=True,
             )
-            moves[slot] = rows[firsts]
+            size = _checked_size(size + len(firsts) * len(kinds[slot]))
+            moves[slot] = rows[firsts].take(kinds[slot], axis=1)
             nodes = np.full(len(alive), -1, dtype=np.int32)
             nodes[alive] = classes
         return moves
+
+
+def _checked_size(moves: int) -> int:
+    if moves > _MOST_MOVES:
+        raise TooLargeError.because(
+            f"the automaton for one neighbourhood is past the limit of {_MOST_MOVES:,} moves",
+            "use a rule with a smaller radius or fewer states",
+        )
+    return moves
 
 
 def open_checks(constraints: Constraints, rank: Array) -> list[tuple[list[int], Operands]]:

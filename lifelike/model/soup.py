@@ -1,6 +1,7 @@
 """Polynomials in the density of a random soup. sympy is imported only when one is asked for."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,6 +13,13 @@ def density_symbol() -> "sympy.Symbol":
     import sympy
 
     return sympy.Symbol("rho")
+
+
+def damage_symbol() -> "sympy.Symbol":
+    """The plain `Symbol("delta")`."""
+    import sympy
+
+    return sympy.Symbol("delta")
 
 
 def expand_weights(weights: Sequence[Any]) -> list[Any]:
@@ -27,3 +35,8 @@ def soup_polynomial(weights: Sequence[Any]) -> "sympy.Poly":
     import sympy
 
     return sympy.Poly(expand_weights(weights)[::-1], density_symbol())
+
+
+def at_decimal(polynomial: "sympy.Poly", number: float) -> Any:
+    """With the number's shortest decimal for its first symbol, exactly: in floats, terms cancel."""
+    return polynomial.eval(Fraction(str(number)))

@@ -120,6 +120,17 @@ class Transition:
         index = sum(code[cells] for code, cells in zip(self.codes, neighbourhood, strict=True))
         return np.asarray(self.entries[index])
 
+    def after_soups(self, steps: int) -> Transition:
+        """The same for so many steps from states 0 and 1, less high states that cannot arise."""
+        if self.states == 2 or self.form == "table":
+            return self
+        rows, highest = self.entries.reshape(self.states, -1), 1
+        for _ in range(min(steps, self.states)):
+            highest = max(highest, int(rows[: highest + 1].max()))
+        # Only the last step can give a state whose own next state is cut off here.
+        kept = np.minimum(rows[: highest + 1], highest)
+        return Transition(self.offsets, highest + 1, self.form, kept.tobytes())
+
     def reversed(self) -> Transition:
         """The same dynamics with live and dead swapped."""
         if self.states != 2:

@@ -7,12 +7,16 @@ from lifelike.plots.basins import basin
 from lifelike.plots.canvas import saved_to
 from lifelike.plots.curves import cobweb, mean_field, simulation
 from lifelike.plots.grids import marginals, precursor
+from lifelike.plots.measures import blocks, correlation, derrida
 from lifelike.plots.statistics import atlas, distribution
 
 __all__ = [
     "atlas",
     "basin",
+    "blocks",
     "cobweb",
+    "correlation",
+    "derrida",
     "distribution",
     "marginals",
     "mean_field",

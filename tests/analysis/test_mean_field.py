@@ -2,6 +2,7 @@ import math
 import pickle
 import subprocess
 import sys
+from dataclasses import asdict
 from fractions import Fraction
 from math import comb
 
@@ -183,3 +184,16 @@ def test_floats_do_not_underflow_on_the_way_to_a_value_that_fits(density):
     field = MeanField(counts)
     assert field(density) == pytest.approx(float(field(Fraction(density))), rel=1e-12, abs=0)
     assert field(density) > 0
+
+
+def test_sympys_printers_show_the_formula():
+    for show in (sympy.latex, sympy.pretty):
+        assert show(life(1)) == show(life(1).expr)
+    noisy = MeanField([sympy.Symbol("e"), 1 - sympy.Symbol("e")])
+    assert r"e\,(1-\rho) + \left(1 - e\right)\,\rho" in noisy._repr_latex_()
+
+
+def test_a_table_of_fixed_points_has_no_private_columns():
+    point = life(1).fixed_points()[1]
+    assert list(asdict(point)) == ["density", "slope", "stability", "isolated"]
+    assert pickle.loads(pickle.dumps(point)).exact == point.exact

@@ -1,8 +1,12 @@
+import pickle
+from fractions import Fraction
+
 import known_values as known
 import numpy as np
 import pytest
 
 from lifelike import ArgumentError, GaveUpError, Rule, RuleError, TooLargeError
+from lifelike.engines.simulation.random_bits import random_bits
 
 LIFE = Rule("B3/S23")
 
@@ -75,3 +79,35 @@ def test_refusals(arguments, error, words):
 def test_a_rule_with_its_own_grid_is_refused():
     with pytest.raises(RuleError, match="suffix"):
         Rule("B3/S23:P20,20").simulate(0.5, 1)
+
+
+@pytest.mark.parametrize("noise", [{"flip": 0.02}, {"update": 0.6}, {"flip": 0.8, "update": 0.3}])
+def test_noisy_soups_agree_with_the_exact_orders(noise):
+    rule = Rule("B1/S12V")
+    run = rule.simulate(0.3, 2, size=200, soups=32, **noise)
+    exact = [0.3, *(rule.mft(order, **noise)(0.3) for order in (1, 2))]
+    assert np.all(np.abs(run.mean - exact) < 4 * run.stderr)
+    assert run == rule.simulate(0.3, 2, size=200, soups=32, threads=1, **noise)
+
+
+def test_certain_noise():
+    assert LIFE.simulate(0, 3, size=70, flip=1, update=0).mean.tolist() == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("chance", ["0", "1", "1/2", "1/3", "0.0007", "0.9993"])
+def test_random_bits(chance):
+    chance, bits = Fraction(chance), 64 * 50_000
+    ones = np.bitwise_count(random_bits(np.random.default_rng(1), chance, bits // 64)).sum()
+    assert abs(int(ones) - chance * bits) <= 4 * float(bits * chance * (1 - chance)) ** 0.5
+
+
+def test_a_simulation_is_a_value():
+    run = LIFE.simulate(0.5, 3, size=16, flip=0.1)
+    again = pickle.loads(pickle.dumps(run))
+    assert (again, hash(again), again.flip, again.mean.flags.writeable) == (
+        run,
+        hash(run),
+        0.1,
+        False,
+    )
+    assert run != LIFE.simulate(0.5, 3, size=16)

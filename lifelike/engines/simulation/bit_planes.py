@@ -13,8 +13,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lifelike.engines.simulation.evolution import evolve
+from lifelike.engines.simulation.random_bits import random_bits
 from lifelike.model.boundary import Boundary
 from lifelike.model.cells import Array
+from lifelike.model.noise import Noise
 from lifelike.model.transition import Transition
 from lifelike.resources import Budget
 
@@ -80,6 +82,16 @@ class Stepper:
             plane[...] = _look_up(table, inputs, gates)
             stepped.append(self._trimmed(plane))
         return stepped
+
+    def noisy_step(self, planes: Planes, noise: Noise, generator: np.random.Generator) -> Planes:
+        """For two states, which take one plane."""
+        (before,), (after,) = planes, self.step(planes)
+        if noise.update != 1:
+            skips = random_bits(generator, 1 - noise.update, after.size).reshape(after.shape)
+            after ^= skips & (after ^ before)
+        if noise.flip:
+            after ^= random_bits(generator, noise.flip, after.size).reshape(after.shape)
+        return [self._trimmed(after)]
 
     def _neighbours(self, plane: Array, offsets: Iterable[tuple[int, ...]]) -> Iterator[Array]:
         """For each offset, the plane that holds at every cell what lies that far from it."""

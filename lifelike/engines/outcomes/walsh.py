@@ -1,0 +1,87 @@
+"""How well a function of a soup agrees with itself on a copy with cells flipped at random.
+
+Flipping each cell with chance d scales a function's Walsh coefficient for a set of s cells by
+(1 - 2d)^s. So the pairs of soups need not be visited: one transform for each population will do.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from lifelike.jobs.blas import one_blas_thread
+from lifelike.model.cells import Array
+from lifelike.resources import Budget
+
+# One population's coefficients are at most C(26, 13) < 2^24, and by Parseval's identity the sizes
+# of their products with the whole function's sum to at most 2^52. So floats are exact.
+MOST_CELLS = 26
+_BITS_IN_A_PASS, _BITS_IN_A_ROW, _ROWS_AT_ONCE = 5, 10, 64
+_SHARED_BYTES, _WORKER_BYTES = 16, 5  # for each soup
+_SECONDS_FOR_A_SOUP_AND_CELL = 8e-10
+
+
+def peak_bytes(cells: int, workers: int = 1) -> int:
+    return (_SHARED_BYTES + workers * _WORKER_BYTES) << cells
+
+
+def seconds_for_each_soup(cells: int) -> float:
+    return (cells + 2) * cells * _SECONDS_FOR_A_SOUP_AND_CELL
+
+
+def agreements(holds: Array, budget: Budget) -> Array:
+    """[k, s], for the function that is -1 where `holds[soup]` and else 1.
+
+    Over the soups of population k, the sum of its value times its mean value on the copy is the
+    sum of these times (1 - 2d)^s, divided by the number of all soups.
+    """
+    cells = len(holds).bit_length() - 1
+    assert cells <= MOST_CELLS, "the floats would round"
+    half = len(holds) // 2
+    width = min(half, 1 << _BITS_IN_A_ROW)
+    in_row, of_row = (np.bitwise_count(np.arange(size)) for size in (width, half // width))
+    others_alive = np.add.outer(of_row, in_row).ravel()  # among all cells but the first
+    by_size = (in_row[:, None] == np.arange(width.bit_length())).astype(float)
+    signs = 1 - 2 * holds.view(np.int8)
+    workers = min(budget.threads, cells + 1)
+    while workers > 1 and not budget.fits(peak_bytes(cells, workers)):
+        workers -= 1
+
+    def sums_by_size(part: Array, of_whole: Array) -> Array:
+        part, of_whole = part.reshape(-1, width), of_whole.reshape(-1, width)
+        sums = np.zeros(cells + 1)
+        for first in range(0, len(part), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            sizes = np.add.outer(of_row[rows], np.arange(width.bit_length()))
+            np.add.at(sums, sizes, (part[rows] * of_whole[rows]) @ by_size)
+        return sums
+
+    def with_population(live: int, worker: int) -> Array:
+        # Within one population, a set and its complement have the same coefficient up to a sign.
+        # So only the sets without the first cell are transformed.
+        folded = signs[:half] * (others_alive == live) + signs[half:] * (others_alive + 1 == live)
+        part = _transform(folded.astype(np.float32))
+        of_complements = sums_by_size(part, whole[half:][::-1])[::-1]
+        return np.asarray(sums_by_size(part, whole[:half]) + (-1) ** live * of_complements)
+
+    budget.expect(cells + 1)
+    with one_blas_thread():
+        whole = _transform(signs.astype(float))
+        return np.array(budget.map(with_population, range(cells + 1), workers), dtype=np.int64)
+
+
+def _transform(values: Array) -> Array:
+    """Each pass transforms the highest bits of the index, and moves them to its low end."""
+    left, spare = len(values).bit_length() - 1, np.empty_like(values)
+    while bits := min(left, _BITS_IN_A_PASS):
+        matrix = _hadamard(bits).astype(values.dtype)
+        np.matmul(values.reshape(1 << bits, -1).T, matrix, out=spare.reshape(-1, 1 << bits))
+        values, spare, left = spare, values, left - bits
+    return values
+
+
+@cache
+def _hadamard(bits: int) -> Array:
+    numbers = np.arange(1 << bits)
+    return np.where(np.bitwise_count(numbers[:, None] & numbers) % 2, -1, 1)

@@ -29,7 +29,9 @@ def main() -> None:
     order, side, steps, run, size = (2, 2, 1, 50, 64) if small else (3, 3, 2, 2000, 256)
 
     columns = "{:14}{:>10}{:>9}{:>9}{:>9}{:>12}{:>8}{:>18}".format
-    print(columns("rule", "tangency", "steady", "noisy", "entropy", "covariance", "damage", "soups"))
+    print(
+        columns("rule", "tangency", "steady", "noisy", "entropy", "covariance", "damage", "soups")
+    )
     for name in RULES:
         rule = Rule(name)
         tangency = rule.mft(order).tangency()

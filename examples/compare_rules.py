@@ -3,19 +3,24 @@
 import argparse
 from fractions import Fraction
 
-from lifelike import Rule, delta, rho
+from lifelike import MeanField, Rule, delta, rho
 
 RULES = ("Life", "HighLife", "B3/S238", "B37/S23", "B36/S125", "Day & Night", "Seeds", "Star Wars")
 DENSITY, FLIP = Fraction(3, 8), 0.02
 
 LEGEND = """
 tangency    how far the mean field of order {order} is above the diagonal at its nearest approach
-steady      the lowest stable density of live cells in the first-order theory
+steady      the highest stable density of live cells below 1, in the first-order theory
 noisy       the same if {flip:.0%} of cells flip at each step; noise needs two states
-entropy     in bits for each cell of a {side}×{side} block, one step after a soup of density {density}
+entropy     bits for each cell of a {side}×{side} block, a step after a soup of density {density}
 covariance  of two adjacent cells, {steps} step(s) after that soup
 damage      how many cells one flip in that soup changes, a step later
 soups       the density of such soups after {run} steps, measured"""
+
+
+def densest(field: MeanField) -> float | None:
+    stable = [state.densities[1] for state in field.steady_states() if state.stability == "stable"]
+    return max((density for density in stable if density < 1), default=None)
 
 
 def shown(value: float | None) -> str:
@@ -35,8 +40,8 @@ def main() -> None:
     for name in RULES:
         rule = Rule(name)
         tangency = rule.mft(order).tangency()
-        steady = rule.mft().living_density()
-        noisy = shown(rule.mft(flip=FLIP).living_density()) if rule.states == 2 else "-"
+        steady = densest(rule.mft())
+        noisy = shown(densest(rule.mft(flip=FLIP))) if rule.states == 2 else "-"
         entropy = rule.blocks((side, side)).entropy(float(DENSITY)) / side**2
         covariance = float(rule.correlation((0, 1), steps).eval(DENSITY))
         damage = float(rule.derrida().diff(delta).eval({rho: DENSITY, delta: 0}))

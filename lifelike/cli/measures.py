@@ -121,7 +121,7 @@ def correlation(
         from lifelike import plots
 
         with plots.saved_to(plot) as ax:
-            plots.correlation(found, density, title=f"{plane} after {steps} step(s)", ax=ax)
+            plots.correlation(found, density, title=f"{plane} at step {steps}", ax=ax)
 
 
 def derrida(
@@ -167,7 +167,7 @@ def derrida(
         from lifelike import plots
 
         with plots.saved_to(plot) as ax:
-            plots.derrida({f"{plane} after {steps} step(s)": polynomial}, density, ax=ax)
+            plots.derrida({f"{plane} at step {steps}": polynomial}, density, ax=ax)
 
 
 def _after(steps: int, density: float) -> str:

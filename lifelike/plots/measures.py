@@ -34,7 +34,7 @@ def blocks(found: Blocks, density: float, limit: int = 10, *, ax: Axes | None = 
     ax.set_ylim(len(likeliest) - 0.5, -0.5)
     title = (
         f"The likeliest {describe_shape(found.shape)} blocks of {rule_name(found.rule)}\n"
-        f"{found.steps} step(s) after a soup of density {density:g}"
+        f"at step {found.steps} from a soup of density {density:g}"
     )
     label(ax, title, "probability", "block" + ", with / between rows" * (len(found.shape) > 1))
     return ax
@@ -67,6 +67,7 @@ def correlation(
         if len(moves) > 1 and len(covariances) <= _MOST_NAMED_POINTS:
             name = ",".join(map(str, moves))
             ax.annotate(name, point, (0, 6), textcoords="offset points", ha="center", size="small")
+    ax.margins(y=0.08)
     heading = f"Correlations from a soup of density {density:g}\n{_plain(title)}"
     label(ax, heading.strip(), "distance between the cells", "covariance")
     return ax

@@ -160,7 +160,7 @@ def _styles(
 
 
 def _noise(source: MeanField | Simulation) -> str:
-    return describe_noise(getattr(source, "flip", 0), getattr(source, "update", 1))
+    return describe_noise(source.flip, source.update)
 
 
 def _order(field: MeanField) -> str:

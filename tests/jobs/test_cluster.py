@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 
 import dask
+import numpy as np
 import pytest
 import shards
 from distributed import Client, LocalCluster
@@ -64,6 +65,17 @@ def interrupt_when(condition):
             raise KeyboardInterrupt
 
     return progress
+
+
+@pytest.mark.slow
+def test_a_batch_and_a_census_on_a_cluster(start_cluster):
+    executor = start_cluster(threads=2).get_executor(pure=False)
+    targets = np.random.default_rng(0).integers(0, 2, (120, 3, 3))
+    counts = LIFE.preimages_of_each(targets, executor=executor).count()
+    assert counts == [LIFE.preimages(target).count() for target in targets]
+    on_torus = LIFE.preimages_of_each(targets, boundary="torus", executor=executor)
+    assert on_torus.exists() == [on_torus[index].count() > 0 for index in range(len(targets))]
+    assert LIFE.count_distribution((4, 4), boundary="torus", executor=executor).orphans == 47657
 
 
 @pytest.mark.slow

@@ -48,6 +48,14 @@ def test_legend_and_inset_hide_no_curve(ax):
         plots.mean_field(fields, labels="one", ax=ax)
 
 
+def test_simulated_points_go_only_on_the_curve_of_their_noise(ax):
+    plain, noisy = (LIFE.simulate(0.4, 1, size=32, flip=flip) for flip in (0, 0.02))
+    drawn = plots.mean_field(LIFE.mft(flip=0.02), [plain, noisy], ax=ax)
+    [points] = drawn.containers
+    assert points[0].get_xydata().tolist() == [[0.4, noisy.mean[1]]]
+    assert "order 1, flip 0.02" in lines(drawn)
+
+
 def test_more_states_get_no_fixed_points(ax, recwarn):
     field = Rule("Star Wars").mft()
     assert not any("fixed" in name for name in lines(plots.mean_field(field, ax=ax)))

@@ -27,7 +27,7 @@ from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
 from lifelike.pattern_sets import PatternSets
 from lifelike.rule import Rule
-from lifelike.rule_space import atlas
+from lifelike.rule_space import NamedRule, atlas, catalogue
 
 if TYPE_CHECKING:
     import sympy
@@ -50,6 +50,7 @@ __all__ = [
     "LifelikeError",
     "LifelikeWarning",
     "MeanField",
+    "NamedRule",
     "Pattern",
     "PatternError",
     "PatternSet",
@@ -61,6 +62,7 @@ __all__ = [
     "SteadyState",
     "TooLargeError",
     "atlas",
+    "catalogue",
     "delta",
     "rho",
     "semirings",

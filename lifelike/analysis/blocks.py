@@ -18,10 +18,10 @@ from lifelike.engines import cone
 from lifelike.engines.base import rough_float
 from lifelike.engines.outcomes import enumeration, strip
 from lifelike.errors import PatternError, TooLargeError, whole_number
+from lifelike.model.box_symmetries import symmetries
 from lifelike.model.cells import ANY, MAX_CELLS, Array, Cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.soup import soup_polynomial
-from lifelike.model.symmetry import symmetries
 from lifelike.model.transition import Transition
 from lifelike.resources import Budget
 
@@ -159,7 +159,7 @@ class _Counter:
         self._budget, self._engine = budget, engine
         self._digits = (transition.states,) * math.prod(shape)
         places = np.arange(len(self._digits)).reshape(shape)
-        images = (move.of_cells(places) for move in symmetries(transition))
+        images = (move.apply(places) for move in symmetries(transition))
         self._rearrangements = {tuple(image.flat) for image in images if image.shape == shape}
         self._typical = self._cone(math.prod(self._digits) // 2)
 

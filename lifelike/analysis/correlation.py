@@ -14,9 +14,9 @@ from lifelike.analysis.light_cone import SoupCount, light_cone, live_cell, refus
 from lifelike.engines import cone
 from lifelike.engines.outcomes import strip
 from lifelike.errors import ArgumentError
+from lifelike.model.box_symmetries import symmetries
 from lifelike.model.cells import ANY, Array, check_size
 from lifelike.model.soup import soup_polynomial
-from lifelike.model.symmetry import symmetries
 from lifelike.model.transition import Transition
 from lifelike.resources import Budget
 

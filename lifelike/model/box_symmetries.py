@@ -10,6 +10,8 @@ import numpy as np
 from lifelike.model.cells import Array
 from lifelike.model.transition import Transition
 
+_MOST_AXES_TO_PERMUTE = 4
+
 
 class BoxSymmetry(NamedTuple):
     """Put the axes in the order `axes`, and then reverse those in `reversed_axes`."""
@@ -20,13 +22,15 @@ class BoxSymmetry(NamedTuple):
     def apply(self, box: Array) -> Array:
         return np.flip(box.transpose(self.axes), self.reversed_axes)
 
+    def of_offset(self, offset: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(
+            -offset[axis] if place in self.reversed_axes else offset[axis]
+            for place, axis in enumerate(self.axes)
+        )
+
     def keeps(self, transition: Transition) -> bool:
         """Whether stepping a pattern's image gives the image of stepping it."""
-        signs = [-1 if axis in self.reversed_axes else 1 for axis in range(len(self.axes))]
-        images = [
-            tuple(sign * offset[axis] for sign, axis in zip(signs, self.axes, strict=True))
-            for offset in transition.offsets
-        ]
+        images = list(map(self.of_offset, transition.offsets))
         if set(images) != set(transition.offsets):
             return False
         if transition.form == "counts":
@@ -49,3 +53,11 @@ def box_symmetries(dimension: int) -> list[BoxSymmetry]:
     """All those of a cube, the identity first."""
     orders = permutations(range(dimension))
     return [BoxSymmetry(axes, flipped) for axes in orders for flipped in axis_sets(dimension)]
+
+
+def symmetries(transition: Transition) -> list[BoxSymmetry]:
+    """A group that leaves the rule as it is. In many dimensions, only reflections are tried."""
+    axes = tuple(range(transition.dimension))
+    reflections = [BoxSymmetry(axes, flipped) for flipped in axis_sets(len(axes))]
+    moves = box_symmetries(len(axes)) if len(axes) <= _MOST_AXES_TO_PERMUTE else reflections
+    return [move for move in moves if move.keeps(transition)]

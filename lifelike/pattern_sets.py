@@ -132,6 +132,8 @@ def _checked(density: ArrayLike) -> float | Array:
 def _fill(store: TargetStore, targets: Iterable[PatternLike] | Array, rule: Rule) -> None:
     def add_singly(some: Iterable[PatternLike]) -> None:
         for target in some:
+            if type(target) is np.ndarray and store.add_stack(target[None]):
+                continue
             with naming_target(len(store)):
                 store.add(as_pattern(target, rule).array)
 

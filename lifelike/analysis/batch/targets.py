@@ -17,7 +17,7 @@ import numpy as np
 from lifelike.errors import LifelikeError
 from lifelike.model.automaton import Automaton
 from lifelike.model.boundary import BoundaryName, place
-from lifelike.model.cells import Array, Cells
+from lifelike.model.cells import ANY, Array, Cells
 from lifelike.model.problems import Precursors
 
 _BYTES_KEPT_IN_MEMORY = 1 << 22
@@ -62,6 +62,8 @@ class TargetStore:
 
     def add(self, cells: Cells) -> None:
         """Append a target, or raise what `preimages` and then any question would."""
+        if self.add_stack(cells[None]):
+            return
         cells, edges = place(self.automaton, cells, self._boundary)
         if cells.shape not in self._kind_of_shape:
             problem = Precursors(self.automaton.transition, cells, edges, self._steps, self._margin)
@@ -75,11 +77,11 @@ class TargetStore:
         kind = self._kind_of_shape.get(stack.shape[1:])
         if kind is None or type(stack) is not np.ndarray or stack.dtype.kind not in "biu":
             return False
-        if (
-            stack.size
-            and not -1 <= int(stack.min()) <= int(stack.max()) < self.automaton.transition.states
-        ):
-            return False
+        if stack.size:
+            # On a small array, argmin and argmax are several times quicker than min and max.
+            lowest, highest = stack.item(stack.argmin()), stack.item(stack.argmax())
+            if lowest < ANY or highest >= self.automaton.transition.states:
+                return False
         self._append(kind, stack)
         return True
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from lifelike import MeanField, Rule, delta, rho
 
-RULES = ("Life", "HighLife", "B3/S238", "B37/S23", "B36/S125", "Day & Night", "Seeds", "Star Wars")
+RULES = ("Life", "HighLife", "B3/S238", "B37/S23", "B36/S125", "Day & Night", "Brian's Brain")
 DENSITY, FLIP = Fraction(3, 8), 0.02
 
 LEGEND = """
@@ -24,7 +24,7 @@ def densest(field: MeanField) -> float | None:
 
 
 def shown(value: float | None) -> str:
-    return "none" if value is None else f"{value:.4f}"
+    return "none" if value is None else f"{value:.5f}"
 
 
 def main() -> None:

@@ -40,11 +40,11 @@ endfunction()
 add_compile_options(-ffp-contract=off)
 set_source_files_properties(cone4/cone4.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
-set(vector_sources cone/cone.c cone4/cone4.c rows/rows.c)
+set(vector_sources cone/cone.c cone4/cone4.c frontier/frontier.c rows/rows.c)
 foreach(entry count16 count32 count64 residue truth score real wide_real)
   list(APPEND vector_sources rows/entries/${entry}.c)
 endforeach()
-add_kernels(scalar SOURCES dispatch.c frontier/frontier.c frontier/values.c rows/join.c
+add_kernels(scalar SOURCES dispatch.c frontier/parts.c frontier/values.c rows/join.c
                            rows/layout.c rows/mirror.c rows/tables.c rows/trace.c)
 add_kernels(baseline SOURCES ${vector_sources}
             FLAGS $<$<BOOL:${LIFELIKE_EMULATE_WIDE}>:-DVECTOR_BYTES=64>)

@@ -5,7 +5,9 @@
   extern const struct ll_rows_kernel *const ll_rows_##name[];                                      \
   extern const struct ll_cone_kernel ll_cone_##name;                                               \
   extern const struct ll_cone4_kernel ll_cone4_##name;                                             \
-  static const struct ll_kernels name = {#name, ll_rows_##name, &ll_cone_##name, &ll_cone4_##name}
+  extern const struct ll_frontier_kernel ll_frontier_##name;                                       \
+  static const struct ll_kernels name = {#name, ll_rows_##name, &ll_cone_##name, &ll_cone4_##name, \
+                                         &ll_frontier_##name}
 
 KERNELS(baseline);
 

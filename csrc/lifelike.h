@@ -58,21 +58,39 @@ struct ll_source {
   int shift;
   uint64_t keep, round, factor;
   uint64_t modulus; // LL_RESIDUE
+  // LL_COUNT64: the planes are a long count's limbs, in the base 2^shift. Each is read as its bits
+  // under `keep`, plus what the one below carries. The top limb alone then gives the peak.
+  bool in_limbs;
+};
+
+// One step round a ring of rows. A node is a pair of rows that may occur. A layer has a line of
+// LL_TILE_SIDE entries for each node, and `newest_stride` leads to the next batch of such lines.
+struct ll_links {
+  const uint32_t *source_starts; // [newest row], and then the end: where its sources start
+  const uint32_t *source_nodes;
+  const uint16_t *source_rows; // their older rows
+  const uint32_t *node_starts; // the same for the next layer's nodes, by their older row
+  const uint64_t *edge_starts; // [next node], and then the end
+  const uint16_t *edge_rows;   // the older rows of the sources that lead to it
 };
 
 // A row's tables are 64 bytes for each of its width - 2 windows: bit b of byte 8a + c is set if the
-// older, newest and next rows may hold a, b and c there. A block is a tile's worth of newest rows.
+// older, newest and next rows may hold a, b and c there. A row that wraps has two more windows,
+// which run on into its first columns. A block is a tile's worth of newest rows.
 struct ll_rows_kernel {
   // Adds a row. `next` may be the source's own memory with the two tile strides swapped.
   // Returns 0 if every new entry is zero; for counts, a number with at least the largest one's bit
   // length; for LL_REAL, the largest, or infinity if any underflowed.
-  double (*extend)(const struct ll_source *source, const uint8_t *tables,
+  double (*extend)(const struct ll_source *source, const uint8_t *tables, bool wraps,
                    const struct ll_layer *next, size_t first, size_t last, void *scratch);
   // totals[plane][newest row] = the sum over the older row. Unless `facing` is NULL, each entry is
   // first multiplied by that of a layer that reached the same two rows from the other side.
   // Returns false if any underflowed.
   bool (*total)(const struct ll_source *source, const struct ll_layer *facing, int planes,
                 void *totals, size_t first, size_t last, void *scratch);
+  // Like `extend`, along links. The range counts each newest row of each batch. Not for LL_TRUTH.
+  double (*follow)(const struct ll_source *source, const struct ll_links *links,
+                   const struct ll_layer *next, size_t first, size_t last, void *scratch);
 };
 
 // Checks that output == entries[sum of codes[input][its state]], on cells that are fixed or else
@@ -85,32 +103,42 @@ struct ll_checks {
   const int64_t *places; // [open variable]: its row and column
   const int64_t *codes;
   const uint8_t *entries;
+  int64_t periods[2]; // after how many rows, and columns, the places wrap; 0 if they do not
 };
 
 // Returns whether each check fits a window and, unless `tables` is NULL, narrows them to suit.
 bool ll_rows_apply_checks(const struct ll_checks *checks, int width, uint8_t *tables);
 
 // Narrows the tables so that each place where `cells` is negative is dead.
-void ll_rows_hold_gaps_dead(const int64_t *cells, int length, int width, uint8_t *tables);
+void ll_rows_hold_gaps_dead(const int64_t *cells, int length, int width, bool wraps,
+                            uint8_t *tables);
 
 size_t ll_rows_scratch_bytes(int width, int planes);
 
 void ll_rows_mirror(const struct ll_layer *layer, size_t first, size_t last);
 
 // Adds the products of two facing layers of counts to sums[power][3], least significant word first.
+// Planes multiply as polynomials do, whether they are populations or limbs.
 void ll_rows_join(const struct ll_layer *top, const struct ll_layer *bottom, bool by_population,
                   uint64_t *sums, size_t first, size_t last, void *scratch);
 
 // Lists the older rows that have a non-zero entry beside `newest` and, unless `tables` is NULL, can
 // be followed by `next`. Both buffers have room for 2^width. Returns how many there are.
-size_t ll_rows_older(const struct ll_layer *layer, const uint8_t *tables, uint32_t newest,
-                     uint32_t next, uint32_t *rows, uint64_t *entries);
+size_t ll_rows_older(const struct ll_layer *layer, const uint8_t *tables, bool wraps,
+                     uint32_t newest, uint32_t next, uint32_t *rows, uint64_t *entries);
 
 // For each sample, picks from that list the row at which the counts, as `source` reads them, first
 // sum to more than its ticket, and replaces the ticket by that row's entry.
-void ll_rows_pick(const struct ll_source *source, const uint8_t *tables, const uint32_t *newest,
-                  const uint32_t *next, uint32_t *picked, uint64_t *tickets, size_t samples,
-                  void *scratch);
+void ll_rows_pick(const struct ll_source *source, const uint8_t *tables, bool wraps,
+                  const uint32_t *newest, const uint32_t *next, uint32_t *picked, uint64_t *tickets,
+                  size_t samples, void *scratch);
+
+// A pair of rows is (first << width) + second. For each of these pairs, lists the rows that can
+// come before it as part of a pair that `may_occur`, and marks that pair as `used`. `rows` has room
+// for 2^width each. Returns how many there are in all.
+size_t ll_rows_link(const uint8_t *tables, bool wraps, int width, const uint32_t *pairs,
+                    size_t count, const uint8_t *may_occur, uint8_t *used, uint32_t *degrees,
+                    uint16_t *rows, void *scratch);
 
 // ---- cone: the soups of a light cone of depth 2 or 3, by population ----
 
@@ -190,19 +218,9 @@ struct ll_cone4_kernel {
                uint64_t *counts, void *scratch);
 };
 
-// ---- one build of the vector kernels for each instruction set ----
-
-struct ll_kernels {
-  const char *instruction_set;
-  const struct ll_rows_kernel *const *rows; // by enum ll_entry
-  const struct ll_cone_kernel *cone;
-  const struct ll_cone4_kernel *cone4;
-};
-
-// The builds that this processor can run, the slowest first; NULL after the last.
-const struct ll_kernels *ll_supported_kernels(int index);
-
 // ---- frontier: a sparse sweep, one cell at a time ----
+
+enum { LL_FRONTIER_BATCH = 128, LL_PACKED_BITS = 4 };
 
 // Where a key holds what one open check still needs, and how reading a variable changes that.
 struct ll_field {
@@ -210,23 +228,42 @@ struct ll_field {
   uint32_t moves; // where its [node][state] table starts; -1 there breaks the check
   // From here on the fields read a later generation's cell, whose state this check decides.
   bool decides;
+  // With two states and up to LL_PACKED_BITS bits, these stand in for the table. For each state and
+  // node, they have four bits to flip in the field, and one that says if the check breaks.
+  bool is_packed;
+  uint64_t changes[2], breaks[2];
 };
 
 struct ll_frontier_step {
-  int words, states, choices, field_count;
   const uint8_t *chosen_states; // by choice
   const struct ll_field *fields;
   const int32_t *moves;
-  const uint64_t *keys;
-  uint64_t *next_keys; // room for every choice of every key
-  size_t next_size;
-  uint32_t *slots; // a zeroed hash table, at most two thirds full at the end
-  size_t slot_count;
-  int32_t *successors; // [key][choice]: an index into next_keys, or -1
+  int words, states, choices, field_count;
 };
 
-// Ranges of one step must run one after another.
-void ll_frontier_advance(struct ll_frontier_step *step, size_t first, size_t last);
+struct ll_next_layer {
+  uint64_t *keys;      // room for every choice of every key
+  int32_t *successors; // [key][choice]: an index into those, or -1
+  uint32_t *slots;     // a zeroed hash table, at most two thirds full at the end
+  size_t slot_count, size;
+};
+
+struct ll_frontier_kernel {
+  // Ranges that share a next layer must run one after another. Scratch holds a batch of keys.
+  void (*advance)(const struct ll_frontier_step *step, const uint64_t *keys,
+                  struct ll_next_layer *next, size_t first, size_t last, void *scratch);
+};
+
+// Labels each key with a part, by its bits under the mask, and adds it to that part's size.
+void ll_frontier_label(const uint64_t *keys, size_t count, int words, const uint64_t *mask,
+                       uint32_t part_count, uint32_t *labels, uint32_t *sizes);
+
+// Replaces each label by the next place in its part.
+void ll_frontier_place(uint32_t *labels, size_t count, uint32_t *next_places);
+
+// Copies rows of this many words to their places.
+void ll_frontier_scatter(const uint8_t *from, const uint32_t *places, size_t count, size_t words,
+                         uint8_t *to);
 
 // Polynomials with long unsigned coefficients: [key][term][limb], least significant first.
 struct ll_counts {
@@ -235,7 +272,7 @@ struct ll_counts {
 };
 
 // Adds each key's polynomial, raised by powers[choice], to its successor's; if `backward`, the
-// successor's to the key's. The sums must fit.
+// successor's to the key's. The sums must fit, and neither layer may be empty.
 void ll_frontier_add(const int32_t *successors, int choices, const uint8_t *powers, bool backward,
                      const struct ll_counts *from, const struct ll_counts *to, size_t first,
                      size_t last);
@@ -244,5 +281,18 @@ void ll_frontier_add(const int32_t *successors, int choices, const uint8_t *powe
 void ll_frontier_add_reals(const int32_t *successors, int choices, const struct ll_real *weights,
                            bool backward, const struct ll_real *from, struct ll_real *to,
                            size_t first, size_t last);
+
+// ---- one build of the vector kernels for each instruction set ----
+
+struct ll_kernels {
+  const char *instruction_set;
+  const struct ll_rows_kernel *const *rows; // by enum ll_entry
+  const struct ll_cone_kernel *cone;
+  const struct ll_cone4_kernel *cone4;
+  const struct ll_frontier_kernel *frontier;
+};
+
+// The builds that this processor can run, the slowest first; NULL after the last.
+const struct ll_kernels *ll_supported_kernels(int index);
 
 #endif

@@ -22,10 +22,25 @@ static inline void prefetch_counts(const struct ll_counts *counts, int32_t key) 
     __builtin_prefetch(counts->limbs + (size_t)key * length + limb, 1);
 }
 
+// Whether a check breaks is hard to predict, so a broken edge adds zero to the first key.
+static void add_words_forward(const int32_t *successors, size_t choices, const uint64_t *from,
+                              uint64_t *to, size_t first, size_t last) {
+  for (size_t key = first; key < last; key++)
+    for (size_t choice = 0; choice < choices; choice++) {
+      int64_t successor = successors[key * choices + choice];
+      uint64_t is_whole = (uint64_t)(successor < 0) - 1;
+      to[(uint64_t)successor & is_whole] += from[key] & is_whole;
+    }
+}
+
 void ll_frontier_add(const int32_t *successors, int choices, const uint8_t *powers, bool backward,
                      const struct ll_counts *from, const struct ll_counts *to, size_t first,
                      size_t last) {
   size_t terms = from->term_count, from_limbs = from->limb_count, to_limbs = to->limb_count;
+  if (!backward && from_limbs == 1 && to_limbs == 1 && to->term_count == 1) {
+    add_words_forward(successors, (size_t)choices, from->limbs, to->limbs, first, last);
+    return;
+  }
   for (size_t key = first; key < last; key++)
     for (size_t choice = 0; choice < (size_t)choices; choice++) {
       int32_t successor = successors[key * (size_t)choices + choice];

@@ -4,11 +4,12 @@
 //   SCALAR       the type of a vector lane
 //   IS_COUNT     optional: it may be read from a layer of any size of count
 //
-// and includes this. It then defines these functions on vectors, and includes sweep.inc:
+// and includes this, and then sweep.inc and ring.inc. Those need four functions on vectors. They
+// are the plain ones below, unless the file defines the macro first and writes its own in between.
 //
-//   add, times   the semiring, whose zero is all-zero bits
-//   weigh        applies the older row's weight to entries just read
-//   peak_of      combines entries into what `extend` returns
+//   OWN_ADD, OWN_TIMES   add, times: the semiring, whose zero is all-zero bits
+//   OWN_WEIGH            weigh: applies the older row's weight to entries just read
+//   OWN_PEAK             peak_of: combines entries into what `extend` returns
 #ifndef ROWS_ENTRY_H
 #define ROWS_ENTRY_H
 
@@ -31,6 +32,31 @@
 
 typedef SCALAR Vector VECTOR_OF(GROUP_BYTES);
 typedef uint64_t Bits VECTOR_OF(GROUP_BYTES);
+
+#ifndef OWN_ADD
+ALWAYS_INLINE Vector add(Vector first, Vector second) {
+  return first + second;
+}
+#endif
+
+#ifndef OWN_TIMES
+ALWAYS_INLINE Vector times(Vector first, Vector second) {
+  return first * second;
+}
+#endif
+
+#ifndef OWN_WEIGH
+ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_t older) {
+  (void)source, (void)older;
+  return entries;
+}
+#endif
+
+#ifndef OWN_PEAK
+ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
+  return first | second;
+}
+#endif
 
 #define EXPORT_KERNEL(kind) const struct ll_rows_kernel PASTE(ll_rows_##kind, INSTRUCTION_SET)
 

@@ -111,7 +111,10 @@ void ll_rows_join(const struct ll_layer *top, const struct ll_layer *bottom, boo
             top_terms, top->planes, bottom_terms, bottom->planes,
             sums + 3 * (__builtin_popcountll(upper_tile) + __builtin_popcountll(lower_tile)));
       else
-        add_products(top_terms, bottom_terms, sums);
+        for (size_t above = 0; above < (size_t)top->planes; above++)
+          for (size_t below = 0; below < (size_t)bottom->planes; below++)
+            add_products(top_terms + above * PLANE_PITCH, bottom_terms + below * PLANE_PITCH,
+                         sums + 3 * (above + below));
     }
   }
 }

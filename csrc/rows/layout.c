@@ -1,7 +1,7 @@
 #include "layout.h"
 
 enum buffer { BLOCK, WORK, LOCAL };
-enum { CHUNK_BYTES = 16 << 10, WIDEST_VECTOR_BYTES = 64 };
+enum { CHUNK_BYTES = 16 << 10 };
 
 static void plan_access(struct access *access, enum buffer buffer, struct phase phase, int step,
                         size_t vector_bytes, size_t row_bytes) {
@@ -43,7 +43,7 @@ void ll_rows_schedule(struct schedule *schedule, int width, size_t vector_bytes,
 }
 
 size_t ll_rows_scratch_bytes(int width, int planes) {
-  size_t to_extend = block_bytes(width) + work_offset((size_t)4 << width, WIDEST_VECTOR_BYTES);
+  size_t to_extend = block_bytes(width) + work_bytes(width) + work_bytes(width - 2);
   size_t to_join = 2 * (size_t)planes * LL_TILE_SIDE * (LL_TILE_SIDE + 1) * sizeof(uint64_t);
   return to_extend > to_join ? to_extend : to_join;
 }

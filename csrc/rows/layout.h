@@ -39,6 +39,7 @@ static inline int block_multiplicity(const struct ll_layer *layer, size_t block_
 // splits into chunks that fit the first-level cache. A chunk is read by the phase's first column,
 // stays in a local buffer, and is written back to the work buffer by its last.
 enum {
+  WIDEST_VECTOR_BYTES = 64,
   STEERINGS = 16,
   MAX_PHASE_COLUMNS = 5,
   MAX_BYSTANDERS = 1 << (MAX_PHASE_COLUMNS - 1),
@@ -74,9 +75,13 @@ static inline size_t block_offset(size_t index, size_t row_bytes) {
 
 void ll_rows_schedule(struct schedule *schedule, int width, size_t vector_bytes, size_t row_bytes);
 
-// Scratch is the gathered block and then the work buffer.
+// Scratch is the gathered block, the work buffer, and the sums of a row that wraps.
 static inline size_t block_bytes(int width) {
   return (LL_TILE_SIDE * sizeof(struct ll_real)) << width;
+}
+
+static inline size_t work_bytes(int width) {
+  return work_offset((size_t)4 << width, WIDEST_VECTOR_BYTES);
 }
 
 #endif

@@ -3,17 +3,7 @@
 // A block is gathered as block[older row][lane], where the lanes are a tile's values of the newest
 // row. Each group of lanes goes through the butterflies, and the block, now block[next row][lane],
 // is transposed tile by tile into the next layer.
-
-static inline double larger(double first, double second) {
-  return first > second ? first : second;
-}
-
-ALWAYS_INLINE uint64_t any_bits(Bits bits) {
-  uint64_t any = 0;
-  for (int word = 0; word < GROUP_WORDS; word++)
-    any |= bits[word];
-  return any;
-}
+#include "rows/reading.h"
 
 // Overwrites `tile` while it writes its transpose to `result`.
 static void transpose(Bits *restrict tile, void *restrict result) {
@@ -46,45 +36,18 @@ static void transpose(Bits *restrict tile, void *restrict result) {
 #endif
 }
 
-// One group of a tile whose entries have `stored_bits`.
-ALWAYS_INLINE Vector load(const uint8_t *tile, size_t index, int stored_bits) {
-#if IS_COUNT
-  typedef uint16_t From16 VECTOR_OF(2 * GROUP_LANES);
-  typedef uint32_t From32 VECTOR_OF(4 * GROUP_LANES);
-  typedef uint64_t From64 LOOSE_VECTOR_OF(8 * GROUP_LANES);
-  if (stored_bits == 16)
-    return __builtin_convertvector(((const From16 *)tile)[index], Vector);
-  if (stored_bits == 32)
-    return __builtin_convertvector(((const From32 *)tile)[index], Vector);
-  return __builtin_convertvector(((const From64 *)tile)[index], Vector);
-#else
-  (void)stored_bits;
-  return ((const Vector *)tile)[index];
-#endif
-}
-
 ALWAYS_INLINE unsigned gather_from(int stored_bits, const struct ll_source *source, int plane,
                                    size_t block_index, Vector *block) {
   const struct ll_layer *layer = &source->layer;
-  size_t stored_row_bytes = (size_t)(SIDE * stored_bits / 8);
   Bits seen[GROUPS] = {0};
   for (size_t older = 0; older < (size_t)1 << layer->width; older++) {
-    Vector *row = block + older * GROUPS;
-    int from_plane = plane - (source->by_population ? __builtin_popcountll(older) : 0);
-    if (from_plane < 0 || from_plane >= layer->planes) {
-      for (int group = 0; group < GROUPS; group++)
-        row[group] = (Vector){0};
-      continue;
-    }
-    const uint8_t *tile = tile_at(layer, from_plane, block_index, older / SIDE);
-    uintptr_t ahead = (uintptr_t)tile + 2 * layer->older_stride + older % SIDE * stored_row_bytes;
-    for (size_t line = 0; line < stored_row_bytes; line += 64)
-      __builtin_prefetch((const void *)(ahead + line));
-    for (int group = 0; group < GROUPS; group++) {
-      Vector entries = load(tile, older % SIDE * GROUPS + (size_t)group, stored_bits);
-      entries = weigh(entries, source, older);
-      row[group] = entries;
-      seen[group] |= (Bits)entries;
+    size_t offset = block_index * layer->newest_stride + older / SIDE * layer->older_stride +
+                    older % SIDE * (size_t)(SIDE * stored_bits / 8);
+    Vector line[GROUPS];
+    read_line(stored_bits, source, plane, offset, 2 * layer->older_stride, older, line);
+    for (size_t group = 0; group < GROUPS; group++) {
+      block[older * GROUPS + group] = line[group];
+      seen[group] |= (Bits)line[group];
     }
   }
   unsigned live_groups = 0;
@@ -96,11 +59,7 @@ ALWAYS_INLINE unsigned gather_from(int stored_bits, const struct ll_source *sour
 // Fills `block` with one plane of weighted entries. Returns a bit for each group that has any. The
 // source comes by value, so that stores through vectors, which may alias it, force no reloads.
 static unsigned gather(struct ll_source source, int plane, size_t block_index, Vector *block) {
-  if (IS_COUNT && source.layer.entry == LL_COUNT16)
-    return gather_from(16, &source, plane, block_index, block);
-  if (IS_COUNT && source.layer.entry == LL_COUNT32)
-    return gather_from(32, &source, plane, block_index, block);
-  return gather_from(IS_COUNT ? 64 : ENTRY_BITS, &source, plane, block_index, block);
+  return FOR_STORED_BITS(gather_from, &source, plane, block_index, block);
 }
 
 // The lanes whose newest row has this bit set, in the group that starts at `first_row`.
@@ -116,11 +75,11 @@ ALWAYS_INLINE Bits lanes_with_bit(size_t first_row, int bit) {
 }
 
 // masks[steering][2 * bit of a + bit of c]: the lanes in which this column's table allows that.
-static void build_masks(const uint8_t *table, size_t first_row, int column,
+static void build_masks(const uint8_t *table, int width, size_t first_row, int column,
                         Bits masks[STEERINGS][4]) {
   Bits bits[3], unions[2][16];
   for (int bit = 0; bit < 3; bit++)
-    bits[bit] = lanes_with_bit(first_row, column + bit);
+    bits[bit] = lanes_with_bit(first_row, column + bit - (column + bit < width ? 0 : width));
   for (int half = 0; half < 2; half++) {
     unions[half][0] = (Bits){0};
     for (int low = 0; low < 4; low++) {
@@ -135,6 +94,33 @@ static void build_masks(const uint8_t *table, size_t first_row, int column,
       int older = (steering >> 2) * 2 + pair / 2, next = (steering & 3) + pair % 2 * 4;
       unsigned allowed = table[8 * older + next];
       masks[steering][pair] = unions[0][allowed & 15] | unions[1][allowed >> 4];
+    }
+}
+
+// The lanes in which a column's masks allow these three cells of the older row and of the next.
+ALWAYS_INLINE Bits allowing(Bits masks[STEERINGS][4], int older, int next) {
+  return masks[(older >> 1) * 4 + (next & 3)][(older & 1) * 2 + (next >> 2)];
+}
+
+// A row that wraps is extended once for each value of its older row's first two cells. That keeps
+// them known until the last two windows, which apply as its last two cells are summed out.
+struct seam {
+  uint8_t first_table[64];
+  Bits masks[4][4][4]; // [first two cells of c][last two of c][last two of a]
+};
+
+static void build_seam(const uint8_t *tables, int width, size_t first_row, int first_cells,
+                       struct seam *seam) {
+  for (int byte = 0; byte < 64; byte++)
+    seam->first_table[byte] = byte / 8 % 4 == first_cells ? tables[byte] : 0;
+  Bits before[STEERINGS][4], after[STEERINGS][4];
+  build_masks(tables + 64 * (width - 2), width, first_row, width - 2, before);
+  build_masks(tables + 64 * (width - 1), width, first_row, width - 1, after);
+  for (int next = 0; next < 16; next++)
+    for (int last_cells = 0; last_cells < 4; last_cells++) {
+      int older = last_cells + 4 * first_cells; // like `next`, the four cells round the seam
+      seam->masks[next / 4][next % 4][last_cells] =
+          allowing(before, older & 7, next & 7) & allowing(after, older >> 1, next >> 1);
     }
 }
 
@@ -175,20 +161,23 @@ static __attribute__((noinline)) void column(const uint8_t *from, const struct a
     butterflies(from, reads, to, writes, masks, bystanders & 3);
 }
 
-// Takes one group of the block from the older row to the next, in place. Returns its peak.
-static double extend_group(const struct schedule *schedule, const uint8_t *tables, int width,
-                           size_t first_row, Vector *group, uint8_t *work) {
+// Takes one group of the block from the older row to the next, which it leaves in `work`.
+ALWAYS_INLINE void run_columns(const struct schedule *schedule, const uint8_t *tables,
+                               const struct seam *seam, int width, size_t first_row,
+                               const Vector *group, uint8_t *work) {
   Vector local[MAX_CHUNK];
   Bits masks[MAX_PHASE_COLUMNS][STEERINGS][4];
   for (int index = 0; index < schedule->phase_count; index++) {
     int first = schedule->phases[index].first_column, columns = schedule->phases[index].columns;
     bool is_last = index == schedule->phase_count - 1;
     for (int step = 0; step < columns; step++)
-      build_masks(tables + 64 * (first + step), first_row, first + step, masks[step]);
+      build_masks(seam && !(first + step) ? seam->first_table : tables + 64 * (first + step), width,
+                  first_row, first + step, masks[step]);
     for (size_t chunk = 0; chunk < (size_t)1 << (width - 2 - columns); chunk++) {
       size_t start = chunk % ((size_t)1 << first) + (chunk >> first << (first + columns + 4));
       uint8_t *in_work = work + work_offset(start, GROUP_BYTES);
-      const uint8_t *from = index ? in_work : (uint8_t *)group + block_offset(start, ROW_BYTES);
+      const uint8_t *from =
+          index ? in_work : (const uint8_t *)group + block_offset(start, ROW_BYTES);
       for (int step = 0; step < columns; step++) {
         uint8_t *to = step == columns - 1 && !is_last ? in_work : (uint8_t *)local;
         column(from, &schedule->reads[first + step], to, &schedule->writes[first + step],
@@ -197,30 +186,56 @@ static double extend_group(const struct schedule *schedule, const uint8_t *table
       }
       // These places in the work buffer were just read, unlike the block's, so they are in cache.
       for (size_t next = 0, quarter = (size_t)4 << columns; is_last && next < quarter; next++) {
-        Vector low = add(local[next], local[next + quarter]);
-        Vector high = add(local[next + 2 * quarter], local[next + 3 * quarter]);
-        *(Vector *)(in_work + work_offset(next << first, GROUP_BYTES)) = add(low, high);
+        Vector terms[4];
+        for (size_t cells = 0; cells < 4; cells++) {
+          terms[cells] = local[next + cells * quarter];
+          if (seam)
+            terms[cells] =
+                (Vector)((Bits)terms[cells] &
+                         seam->masks[(start + (next << first)) % 4][next >> columns][cells]);
+        }
+        *(Vector *)(in_work + work_offset(next << first, GROUP_BYTES)) =
+            add(add(terms[0], terms[1]), add(terms[2], terms[3]));
       }
     }
   }
+}
+
+// The same for a row that wraps. The result goes to `sums`, which is laid out like `work`.
+static void run_round(const struct schedule *schedule, const uint8_t *tables, int width,
+                      size_t first_row, const Vector *group, uint8_t *work, uint8_t *sums) {
+  for (int first_cells = 0; first_cells < 4; first_cells++) {
+    struct seam seam;
+    build_seam(tables, width, first_row, first_cells, &seam);
+    run_columns(schedule, tables, &seam, width, first_row, group, work);
+    for (size_t next = 0; next < (size_t)1 << width; next++) {
+      size_t offset = work_offset(next, GROUP_BYTES);
+      Vector *sum = (Vector *)(sums + offset), term = *(const Vector *)(work + offset);
+      *sum = first_cells ? add(*sum, term) : term;
+    }
+  }
+}
+
+// Extends one group of the block in place. Returns its peak.
+static double extend_group(const struct schedule *schedule, const uint8_t *tables, bool wraps,
+                           int width, size_t first_row, Vector *group, uint8_t *work) {
+  uint8_t *results = wraps ? work + work_bytes(width) : work;
+  if (wraps)
+    run_round(schedule, tables, width, first_row, group, work, results);
+  else
+    run_columns(schedule, tables, NULL, width, first_row, group, work);
   Vector peaks[4] = {0};
   for (size_t next = 0; next < (size_t)1 << width; next += 4) {
-    const Vector *entries = (const Vector *)(work + work_offset(next, GROUP_BYTES));
+    const Vector *entries = (const Vector *)(results + work_offset(next, GROUP_BYTES));
     for (size_t index = 0; index < 4; index++) {
       group[(next + index) * GROUPS] = entries[index];
       peaks[index] = peak_of(peaks[index], entries[index]);
     }
   }
-  double peak = 0;
-  for (size_t lane = 0; lane < 4 * (GROUP_BYTES / sizeof(SCALAR)); lane++) {
-    SCALAR entry;
-    memcpy(&entry, (uint8_t *)peaks + lane * sizeof entry, sizeof entry);
-    peak = larger(peak, (double)entry);
-  }
-  return peak;
+  return largest_lane(peaks, 4);
 }
 
-static double extend(const struct ll_source *source, const uint8_t *tables,
+static double extend(const struct ll_source *source, const uint8_t *tables, bool wraps,
                      const struct ll_layer *next, size_t first, size_t last, void *scratch) {
   struct schedule schedule;
   ll_rows_schedule(&schedule, next->width, GROUP_BYTES, ROW_BYTES);
@@ -235,9 +250,11 @@ static double extend(const struct ll_source *source, const uint8_t *tables,
       unsigned live_groups = gather(*source, plane, block_index, block);
       for (int group = 0; group < GROUPS; group++) {
         size_t first_row = block_index * SIDE + (size_t)group * GROUP_LANES;
-        if (live_groups >> group & 1)
-          peak = larger(
-              peak, extend_group(&schedule, tables, next->width, first_row, block + group, work));
+        if (!(live_groups >> group & 1))
+          continue;
+        double own_peak =
+            extend_group(&schedule, tables, wraps, next->width, first_row, block + group, work);
+        peak = larger(peak, layer_peak(own_peak, source, next, plane));
       }
       for (size_t tile = 0; tile < ((size_t)1 << next->width) / SIDE; tile++)
         transpose((Bits *)block + tile * SIDE * GROUPS, tile_at(next, plane, tile, block_index));

@@ -13,29 +13,48 @@ static int64_t window_start(int64_t last) {
   return last > 2 ? last - 2 : 0;
 }
 
-static uint8_t *table_at(uint8_t *tables, int width, int64_t top, int64_t left) {
-  return tables + 64 * (top * (width - 2) + left);
+static uint8_t *table_at(uint8_t *tables, int width, bool wraps, int64_t top, int64_t left) {
+  return tables + 64 * (top * (wraps ? width : width - 2) + left);
+}
+
+// How far a place is past another, going round the axis if it has a period.
+static int64_t distance(int64_t from, int64_t to, int64_t period) {
+  return to - from + (to < from ? period : 0);
+}
+
+static bool holds_scope(const struct ll_checks *checks, const int64_t *scope, int axis,
+                        int64_t start) {
+  for (int index = 0; index <= checks->input_count; index++)
+    if (checks->fixed[scope[index]] < 0) {
+      int64_t offset =
+          distance(start, checks->places[2 * scope[index] + axis], checks->periods[axis]);
+      if (offset < 0 || offset > 2)
+        return false;
+    }
+  return true;
 }
 
 // Finds the window for a check's open cells, or returns false if they do not fit one.
 static bool find_window(const struct ll_checks *checks, const int64_t *scope, int64_t corner[2]) {
   for (int axis = 0; axis < 2; axis++) {
-    int64_t first = INT64_MAX, last = 0;
+    int64_t period = checks->periods[axis], last = 0;
     for (int index = 0; index <= checks->input_count; index++)
-      if (checks->fixed[scope[index]] < 0) {
-        int64_t place = checks->places[2 * scope[index] + axis];
-        first = place < first ? place : first;
-        last = place > last ? place : last;
-      }
+      if (checks->fixed[scope[index]] < 0 && checks->places[2 * scope[index] + axis] > last)
+        last = checks->places[2 * scope[index] + axis];
     corner[axis] = window_start(last);
-    if (first < corner[axis])
-      return false;
+    // A window that wraps starts in one of the last two places.
+    for (int64_t start = period - 2; !holds_scope(checks, scope, axis, corner[axis]); start++) {
+      if (!period || start == period)
+        return false;
+      corner[axis] = start;
+    }
   }
   return true;
 }
 
 static int bit_of(const struct ll_checks *checks, int64_t cell, const int64_t corner[2]) {
-  return window_bit(checks->places[2 * cell] - corner[0], checks->places[2 * cell + 1] - corner[1]);
+  return window_bit(distance(corner[0], checks->places[2 * cell], checks->periods[0]),
+                    distance(corner[1], checks->places[2 * cell + 1], checks->periods[1]));
 }
 
 static void apply_check(const struct ll_checks *checks, const int64_t *scope,
@@ -72,12 +91,14 @@ bool ll_rows_apply_checks(const struct ll_checks *checks, int width, uint8_t *ta
     if (!find_window(checks, scope, corner))
       return false;
     if (tables)
-      apply_check(checks, scope, corner, table_at(tables, width, corner[0], corner[1]));
+      apply_check(checks, scope, corner,
+                  table_at(tables, width, checks->periods[1], corner[0], corner[1]));
   }
   return true;
 }
 
-void ll_rows_hold_gaps_dead(const int64_t *cells, int length, int width, uint8_t *tables) {
+void ll_rows_hold_gaps_dead(const int64_t *cells, int length, int width, bool wraps,
+                            uint8_t *tables) {
   for (int row = 0; row < length; row++)
     for (int column = 0; column < width; column++) {
       if (*cells++ >= 0)
@@ -85,7 +106,7 @@ void ll_rows_hold_gaps_dead(const int64_t *cells, int length, int width, uint8_t
       int64_t top = window_start(row), left = window_start(column);
       int bit = window_bit(row - top, column - left);
       for (int window = 0; window < 512; window++)
-        table_at(tables, width, top, left)[window / 8] &=
+        table_at(tables, width, wraps, top, left)[window / 8] &=
             (uint8_t) ~((window >> bit & 1) << window % 8);
     }
 }

@@ -30,6 +30,7 @@ class Plan:
         cpu_seconds: The rough time on one thread, or None if it cannot be foreseen.
         threads: How many threads would share that.
         lists_first: Whether `sat` first tries to list the patterns, in case they are few.
+        is_gamble: Whether it will be tried although it is estimated to be past the limits.
     """
 
     engine: str
@@ -38,6 +39,7 @@ class Plan:
     cpu_seconds: float | None
     threads: int = 1
     lists_first: bool = False
+    is_gamble: bool = False
 
     @property
     def seconds(self) -> float | None:
@@ -50,6 +52,7 @@ class Plan:
             *([] if self.width is None else [f"frontier width {self.width}"]),
             f"peak memory {describe_bytes(self.peak_bytes)}",
             "time unknown" if self.seconds is None else f"roughly {describe_seconds(self.seconds)}",
+            *(["perhaps far less, so it will be tried"] if self.is_gamble else []),
         ]
         return ", ".join(parts) + self.lists_first * ", unless engine sat can list the patterns"
 
@@ -89,14 +92,15 @@ class Offer:
     Attributes:
         plan: The cost.
         certainty: What kind of figure that is.
-        slack: How many times over the limits an estimate may be, and still be worth trying.
+        least_bytes: Finds memory that is sure to be needed, within seconds. An engine that has
+            this also stops by itself at the memory limit, so it may be tried past its estimate.
         refine: Gives a closer offer, in a fraction of a second.
         is_sharded: The engine runs it as a long job, which has limits of its own on time.
     """
 
     plan: Plan
     certainty: Certainty
-    slack: int = 1
+    least_bytes: Callable[[], int] | None = None
     refine: Callable[[], Offer] | None = None
     is_sharded: bool = False
 

@@ -45,6 +45,8 @@ class Planner:
 
     The cheapest offer with a known cost that fits the budget wins. If that is slow, an engine of
     unknown cost first gets a share of its time; if there is none, such an engine is on its own.
+    Where nothing is known to fit, an engine whose cost is only an estimate may try all the same. If
+    that fails, the engine of unknown cost starts again with all of its time.
 
     Attributes:
         plan: The cost of the first attempt or, if there can be none, of the nearest miss.
@@ -58,7 +60,8 @@ class Planner:
         if constraints.is_contradictory:
             self._unasked = [_Contradiction]
         self._bids: list[_Bid] = []
-        self._has_had_a_bid = False
+        self._has_had_a_bid = self._has_gambled = False
+        self._cut_short: Engine | None = None
         self._first, plan = self._choose()
         self.plan = plan or self._nearest_miss().offer.plan
 
@@ -76,12 +79,15 @@ class Planner:
             except UnsuitedError as reason:
                 failures.append(str(reason))
             self._bids.remove(attempt)
+            if attempt.offer.plan.is_gamble:
+                self._has_gambled = True
+                self._unasked += [type(self._cut_short)] if self._cut_short else []
             attempt, _ = self._choose()
         advice = "use a narrower target or raise memory_limit"
         if any(not self._fits(bid) for bid in self._bids):
             obstacle, advice = self._obstacle(self._nearest_miss())
             failures.insert(0, obstacle)
-        raise TooLargeError.because("; ".join(failures), advice)
+        raise TooLargeError.because("; ".join(dict.fromkeys(failures)), advice)
 
     def _choose(self) -> tuple[_Bid | None, Plan | None]:
         """The next attempt, and the plan to show for it."""
@@ -94,10 +100,11 @@ class Planner:
         unknown = next(filter(self._fits, self._with(Certainty.UNKNOWN)), None)
         if unknown is None or (known and self._should_just_run(known)):
             return known, known.offer.plan if known else None
-        if not self._with(Certainty.BOUND, Certainty.ESTIMATE):
+        if not (self._has_gambled or self._with(Certainty.BOUND, Certainty.ESTIMATE)):
             return unknown, unknown.offer.plan
         unknown.engine.limit_effort(*self._effort_before(known))
-        if self._task.carrier.is_search:
+        self._cut_short = unknown.engine if known else None
+        if self._task.carrier.is_search or self._has_gambled:
             return unknown, unknown.offer.plan
         return unknown, replace((known or self._nearest_miss()).offer.plan, lists_first=True)
 
@@ -136,18 +143,20 @@ class Planner:
         return min(filter(self._fits, known), key=rank, default=None)
 
     def _gamble(self) -> _Bid | None:
-        """An estimate past the limits that may yet fit.
+        """An estimate past the limits, unless the engine can show that it would not fit.
 
-        It is not worth the risk if a sure figure says that the task is large, or if a search can
-        settle it.
+        It is not worth the risk if a search can settle the task, or if time alone is the obstacle.
         """
-        can_search = self._task.carrier.is_search and self._with(Certainty.UNKNOWN)
-        if can_search or self._with(Certainty.BOUND):
+        if self._task.carrier.is_search and self._with(Certainty.UNKNOWN):
             return None
-        hopeful = (
-            bid for bid in self._with(Certainty.ESTIMATE) if self._fits(bid, bid.offer.slack)
-        )
-        return next(hopeful, None)
+        if any(self._has_room(bid) for bid in self._with(Certainty.BOUND)):
+            return None
+        for index, (engine, offer) in enumerate(self._bids):
+            if offer.least_bytes and self._budget.fits(offer.least_bytes()):
+                plan = replace(offer.plan, is_gamble=True)
+                self._bids[index] = _Bid(engine, replace(offer, plan=plan, refine=None))
+                return self._bids[index]
+        return None
 
     def _should_just_run(self, known: _Bid) -> bool:
         carrier = self._task.carrier
@@ -167,9 +176,11 @@ class Planner:
         seconds = known.seconds if self._fits(known) else carrier.quick_seconds
         return carrier.search_share * seconds, _LISTING_SECONDS_FOR_EACH
 
-    def _fits(self, bid: _Bid, slack: int = 1) -> bool:
-        is_in_time = bid.offer.is_sharded or bid.seconds <= MAX_CPU_SECONDS * slack
-        return is_in_time and self._budget.fits(bid.offer.plan.peak_bytes // slack)
+    def _has_room(self, bid: _Bid) -> bool:
+        return self._budget.fits(bid.offer.plan.peak_bytes)
+
+    def _fits(self, bid: _Bid) -> bool:
+        return (bid.offer.is_sharded or bid.seconds <= MAX_CPU_SECONDS) and self._has_room(bid)
 
     def _nearest_miss(self) -> _Bid:
         """Of the bids past the limits, the surest, and of those the leanest."""
@@ -178,10 +189,13 @@ class Planner:
 
     def _obstacle(self, bid: _Bid) -> tuple[str, str]:
         """Why a bid does not fit, and what to try."""
-        plan = bid.offer.plan
-        if not self._budget.fits(plan.peak_bytes):
+        plan, least_bytes = bid.offer.plan, bid.offer.least_bytes
+        if not self._has_room(bid):
+            need = describe_bytes(plan.peak_bytes)
+            if least_bytes and not self._budget.fits(least_bytes()):
+                need = f"at least {describe_bytes(least_bytes())} and perhaps {need}"
             return (
-                f"the {plan.engine} engine needs {describe_bytes(plan.peak_bytes)}, "
+                f"the {plan.engine} engine needs {need}, "
                 f"the limit is {describe_bytes(self._budget.memory_limit)}",
                 "use a narrower target or raise memory_limit",
             )

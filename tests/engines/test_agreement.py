@@ -41,9 +41,32 @@ def check(case, engine):
     assert members.aggregate(semirings.MAX_PLUS) == max(populations, default=-np.inf)
 
 
-@given(cases(edges=("free", "dead", "isolated"), max_steps=1))
+@given(cases(max_steps=1))
 def test_rows(instruction_set, case):
     check(case, "rows")
+
+
+@pytest.mark.parametrize(
+    ("shape", "edges"),
+    [
+        ((4, 4), ("torus", "torus")),
+        ((4, 3), ("torus", "torus")),
+        ((7, 2), ("torus", "torus")),
+        ((1, 9), ("torus", "torus")),
+        ((4, 4), ("dead", "torus")),
+        ((1, 5), ("free", "torus")),
+        ((4, 2), ("torus", "free")),
+        ((9, 1), ("torus", "dead")),
+        ((2, 7), ("dead", "torus")),
+    ],
+)
+@settings(max_examples=3)
+@given(seed=seeds, is_uniform=st.booleans())
+def test_rows_that_wrap(shape, edges, seed, is_uniform):
+    table = random_table(seed)
+    target = np.random.default_rng(seed).integers(-1, 2, 1 if is_uniform else shape)
+    target = np.full(shape, np.abs(target) if is_uniform else target)
+    check(Case(Rule.from_table(table), table_lookup(table, 2), target, edges), "rows")
 
 
 @pytest.mark.parametrize("engine", GENERAL_ENGINES)

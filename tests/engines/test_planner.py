@@ -25,7 +25,8 @@ def test_choices():
     assert LIFE.preimages(soup(10)).plan().engine == "rows"
     assert LIFE.preimages(soup(8)).plan("exists").engine == "rows"
     assert LIFE.preimages(soup(20)).plan("exists").engine == "sat"
-    assert LIFE.preimages(soup(5), boundary="torus").plan().engine == "frontier"
+    assert LIFE.preimages(soup(5), boundary="torus").plan().engine == "rows"
+    assert LIFE.preimages(soup(5), boundary="klein").plan().engine == "frontier"
     assert LIFE.preimages(soup(2), steps=2).plan().engine == "cone"
     assert LIFE.preimages(soup(2), steps=2).plan("marginals").engine == "frontier"
     assert LIFE.preimages("o!", steps=3).plan("weights").engine == "cone"
@@ -55,12 +56,12 @@ def add_toy(monkeypatch, seconds, certainty=Certainty.BOUND, peak_bytes=1, answe
     return calls
 
 
-TORUS = LIFE.preimages(np.zeros((4, 4), int), boundary="torus")
+KLEIN = LIFE.preimages(np.zeros((2, 7), int), boundary="klein")
 
 
 def test_the_planner_picks_a_new_engine_whose_offer_is_best(monkeypatch):
     add_toy(monkeypatch, seconds=1e-9)
-    assert (TORUS.plan().engine, TORUS.count()) == ("toy", 42)
+    assert (KLEIN.plan().engine, KLEIN.count()) == ("toy", 42)
     assert LIFE.preimages("o!").count(engine="toy") == 42
 
 
@@ -69,7 +70,7 @@ def test_the_planner_picks_a_new_engine_whose_offer_is_best(monkeypatch):
 )
 def test_a_new_engine_loses_if_it_is_slow_or_too_large_or_fails(monkeypatch, terms):
     add_toy(monkeypatch, **terms)
-    assert TORUS.count() == 9628
+    assert KLEIN.count() == 1950
 
 
 def test_an_engine_of_unknown_cost_gets_a_share_of_a_slow_sweep(monkeypatch):
@@ -148,11 +149,27 @@ def test_a_wide_target_with_few_parents_is_counted_by_listing():
     assert Rule("B/S012345678").preimages(soup(20)).where(known).count() == 8
 
 
+def test_an_estimate_past_the_limit_is_tried():
+    members = LIFE.preimages(np.zeros((4, 4), int), steps=3, boundary="dead")
+    options = {"engine": "frontier", "memory_limit": 2**22}
+    assert members.plan(**options).peak_bytes > 2**22
+    assert "it will be tried" in str(members.plan(**options))
+    assert members.count(**options) == members.count(engine="forward")
+
+
 def test_a_frontier_that_outgrows_the_limit_stops():
     with pytest.raises(TooLargeError, match="outgrew memory"):
         LIFE.preimages(np.zeros((5, 5), int), boundary="torus").count(
             engine="frontier", memory_limit=2**22
         )
+
+
+def test_an_engine_that_was_cut_short_for_a_gamble_gets_all_its_time_if_that_fails(monkeypatch):
+    calls = add_toy(monkeypatch, None, Certainty.UNKNOWN, answer=None)
+    with pytest.raises(TooLargeError, match="the toy broke; the frontier outgrew memory"):
+        LIFE.preimages(np.zeros((5, 5), int), boundary="klein").count(memory_limit=2**22)
+    brief, _, full, _ = calls
+    assert brief < 2 < full
 
 
 def test_a_failed_allocation_is_an_error():

@@ -97,6 +97,26 @@ def test_every_split_gives_one_answer(by_population):
         assert counting.count(strip, by_population, split, Budget()) == expected
 
 
+@pytest.mark.parametrize("one_limb", [False, True])
+@pytest.mark.parametrize("split", [(40, None), (20, 20), (9, 30), (33, 7)])
+def test_limbs_or_the_residues_that_replace_them(instruction_set, split, one_limb):
+    members = LIFE.preimages(np.pad(np.ones((1, 2), int), [(5, 34), (0, 1)]))
+    strip = Grid(members._constraints).strip(5)
+    found = counting.count_in_limbs(strip, passes.Split(*split), one_limb, Budget())
+    assert found == [members.count(engine="frontier")]
+
+
+def test_a_long_count_takes_one_pass(monkeypatch):
+    monkeypatch.delattr(counting, "by_residues")
+    assert Rule("B/S").preimages(np.zeros((4, 98), int)).count() == 2**600
+
+
+def test_a_count_that_should_be_short_plans_no_second_limb():
+    layer = 8 * 4**13
+    busy = LIFE.preimages(np.random.default_rng(0).integers(0, 2, (11, 11)))
+    assert busy.plan(engine="rows").peak_bytes == pytest.approx(2 * layer, rel=0.05)
+
+
 @pytest.mark.parametrize("split", [(7, None), (0, 6), (3, 4), (4, 2)])
 def test_interpolation_gives_the_weights(instruction_set, split):
     rule = Rule.from_table(random_table(2))

@@ -2,6 +2,7 @@
 #define ENTRY_BITS 16
 #define SCALAR uint16_t
 #define IS_COUNT 1
+#define OWN_ADD
 #include "rows/entry.h"
 
 ALWAYS_INLINE Vector add(Vector first, Vector second) {
@@ -14,19 +15,8 @@ ALWAYS_INLINE Vector add(Vector first, Vector second) {
 #endif
 }
 
-ALWAYS_INLINE Vector times(Vector first, Vector second) {
-  return first * second;
-}
-
-ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_t older) {
-  (void)source, (void)older;
-  return entries;
-}
-
-ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
-  return first | second;
-}
-
 #include "rows/sweep.inc"
 
-EXPORT_KERNEL(count16) = {extend, total};
+#include "rows/ring.inc"
+
+EXPORT_KERNEL(count16) = {extend, total, follow};

@@ -4,23 +4,8 @@
 #define IS_COUNT 1
 #include "rows/entry.h"
 
-ALWAYS_INLINE Vector add(Vector first, Vector second) {
-  return first + second;
-}
-
-ALWAYS_INLINE Vector times(Vector first, Vector second) {
-  return first * second;
-}
-
-ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_t older) {
-  (void)source, (void)older;
-  return entries;
-}
-
-ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
-  return first | second;
-}
-
 #include "rows/sweep.inc"
 
-EXPORT_KERNEL(count32) = {extend, total};
+#include "rows/ring.inc"
+
+EXPORT_KERNEL(count32) = {extend, total, follow};

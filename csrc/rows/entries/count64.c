@@ -2,15 +2,8 @@
 #define ENTRY_BITS 64
 #define SCALAR uint64_t
 #define IS_COUNT 1
+#define OWN_WEIGH
 #include "rows/entry.h"
-
-ALWAYS_INLINE Vector add(Vector first, Vector second) {
-  return first + second;
-}
-
-ALWAYS_INLINE Vector times(Vector first, Vector second) {
-  return first * second;
-}
 
 ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_t older) {
   (void)older;
@@ -19,10 +12,8 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return SHRINK(source, entries);
 }
 
-ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
-  return first | second;
-}
-
 #include "rows/sweep.inc"
 
-EXPORT_KERNEL(count64) = {extend, total};
+#include "rows/ring.inc"
+
+EXPORT_KERNEL(count64) = {extend, total, follow};

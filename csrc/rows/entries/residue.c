@@ -1,15 +1,8 @@
 // A polynomial's value at a point, modulo a prime. Only weighing reduces it.
 #define ENTRY_BITS 64
 #define SCALAR uint64_t
+#define OWN_WEIGH
 #include "rows/entry.h"
-
-ALWAYS_INLINE Vector add(Vector first, Vector second) {
-  return first + second;
-}
-
-ALWAYS_INLINE Vector times(Vector first, Vector second) {
-  return first * second;
-}
 
 // Shoup's product: the weight comes with floor(2^64 * weight / modulus), which gives the quotient
 // to within 1. Leaving out the carries from the low halves adds 2, so the result is below 4 *
@@ -22,10 +15,8 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return entries * weight[0] - quotient * source->modulus;
 }
 
-ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
-  return first | second;
-}
-
 #include "rows/sweep.inc"
 
-EXPORT_KERNEL(residue) = {extend, total};
+#include "rows/ring.inc"
+
+EXPORT_KERNEL(residue) = {extend, total, follow};

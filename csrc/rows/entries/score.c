@@ -2,6 +2,9 @@
 // signed comparison is the one that every instruction set has.
 #define ENTRY_BITS 16
 #define SCALAR int16_t
+#define OWN_ADD
+#define OWN_TIMES
+#define OWN_WEIGH
 #include "rows/entry.h"
 
 ALWAYS_INLINE Vector add(Vector first, Vector second) {
@@ -16,10 +19,8 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return (entries + ((const int16_t *)source->weights)[older]) & (entries != 0);
 }
 
-ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
-  return first | second;
-}
-
 #include "rows/sweep.inc"
 
-EXPORT_KERNEL(score) = {extend, total};
+#include "rows/ring.inc"
+
+EXPORT_KERNEL(score) = {extend, total, follow};

@@ -2,6 +2,9 @@
 // Weighing puts each mantissa in [1, 2), and one row's sums keep it below 2^(LL_MAX_WIDTH + 1).
 #define ENTRY_BITS 128
 #define SCALAR int64_t
+#define OWN_ADD
+#define OWN_TIMES
+#define OWN_WEIGH
 #include "rows/entry.h"
 
 typedef double Mantissas VECTOR_OF(GROUP_BYTES);
@@ -53,10 +56,8 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return times(entries, repeated(weight[0], weight[1]));
 }
 
-ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
-  return first | second;
-}
-
 #include "rows/sweep.inc"
 
-EXPORT_KERNEL(wide_real) = {extend, total};
+#include "rows/ring.inc"
+
+EXPORT_KERNEL(wide_real) = {extend, total, follow};

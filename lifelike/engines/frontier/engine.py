@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from lifelike.engines.base import Certainty, Offer, Plan, Task, UnsuitedError, rough_float
 from lifelike.engines.carriers import Carrier
+from lifelike.engines.frontier import parts
+from lifelike.engines.frontier.floor import least_bytes
 from lifelike.engines.frontier.program import Program
-from lifelike.engines.frontier.sweep import Edges, Ledger, sweep
+from lifelike.engines.frontier.sweep import Edges, Ledger, advance, first_keys
 from lifelike.engines.frontier.values import STORES, Store
 from lifelike.engines.sweeping import CountedWalk, Picked, Step, Sweep, SweepingEngine
 from lifelike.model.cells import Array
@@ -37,15 +38,17 @@ class FrontierEngine(SweepingEngine):
         if type(task.carrier) not in STORES:
             raise UnsuitedError("it takes a Semiring; an Aggregator runs on the paper engine")
         bits = self._program.size_bits
-        # A frontier mostly grows sparser as it goes, though less so with several steps.
-        slack = 64 if len(self.constraints.generations) == 1 else 16
+
+        @cache
+        def floor() -> int:
+            return least_bytes(self._program.opening(), STORES[type(task.carrier)], self.budget)
 
         def after_a_trial() -> Offer:
-            return Offer(self._plan(task, self._tried_size_bits()), Certainty.ESTIMATE, slack)
+            return Offer(self._plan(task, self._tried_size_bits()), Certainty.ESTIMATE, floor)
 
         is_worth_a_trial = _TRIAL_ABOVE_BITS < bits.max(initial=0) <= _TRIAL_UP_TO_BITS
         refine = after_a_trial if is_worth_a_trial and not task.carrier.is_search else None
-        return Offer(self._plan(task, bits), Certainty.ESTIMATE, slack, refine)
+        return Offer(self._plan(task, bits), Certainty.ESTIMATE, floor, refine)
 
     def _plan(self, task: Task, size_bits: Array) -> Plan:
         peak = 1 << math.ceil(size_bits.max(initial=0) - 1e-6)
@@ -59,8 +62,10 @@ class FrontierEngine(SweepingEngine):
     def _tried_size_bits(self) -> Array:
         """The bound, corrected by how far below it the start of a real sweep stays."""
         bound, rank = self._program.size_bits, self._program.ordering.rank
-        seen, work = [], 0
-        for edges in sweep(*self._program.compile(), Ledger(Budget())):
+        steps, ledger = self._program.compile(), Ledger(Budget())
+        keys, seen, work = first_keys(steps), [], 0
+        for step in steps:
+            edges, keys = advance(step, keys, ledger)
             seen.append(math.log2(max(edges.next_size, 1)))
             work += edges.successors.size + round(_SECONDS_PER_STEP / _SECONDS_PER_KEY)
             if work > _TRIAL_EDGES or edges.next_size * len(edges.states) > _TRIAL_EDGES:
@@ -77,28 +82,17 @@ class _DiagramSweep(Sweep):
     def __init__(self, program: Program, store: Store, ledger: Ledger) -> None:
         self._program, self._store, self._ledger = program, store, ledger
 
-    def _edges(self) -> Iterator[Edges]:
-        return sweep(*self._program.compile(), self._ledger)
-
     def total(self) -> Any | None:
-        values = self._store.start()
-        for edges in self._edges():
-            if not edges.next_size:
-                return None
-            values = self._store.forward(values, edges)
-        return self._store.value(values, 0)
+        return parts.total(self._program.compile(), self._store, self._ledger)
 
     def walk(self) -> _DiagramWalk | None:
-        layers = []
-        for edges in self._edges():
-            if not edges.next_size:
-                return None
-            self._ledger.keep(edges.successors.nbytes)
-            layers.append(edges)
+        layers = list(parts.diagram(self._program.compile(), self._ledger))
+        if layers and not layers[-1].next_size:
+            return None
         completions = [self._store.start()]
         for edges in reversed(layers):
             completions.append(self._store.backward(completions[-1], edges))
-            self._ledger.keep(completions[-1].nbytes)
+            self._ledger.add("diagram", completions[-1].nbytes)
         return _DiagramWalk(self._store, layers, completions[::-1])
 
     def option_totals(self) -> list[tuple[Step, Array]] | None:

@@ -1,20 +1,22 @@
-"""Runs a program's steps in C. The result is structure only: which key leads to which."""
+"""Runs one step in C. The result is structure only: which key leads to which."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from lifelike.engines.base import UnsuitedError
 from lifelike.engines.frontier.program import Step
-from lifelike.engines.native import ffi, lib, pointer
-from lifelike.errors import TooLargeError
+from lifelike.engines.native import ffi, kernels, lib, pointer
 from lifelike.model.cells import Array
-from lifelike.resources import Budget
+from lifelike.resources import Budget, describe_bytes
 
-_MAX_EDGES = (1 << 31) - 1
-_ADVICE = "narrow the target, fix some cells with where(), or raise memory_limit"
+MAX_EDGES = (1 << 31) - 1
+# A table that stays in the cache is worth keeping emptier, since a collision is then its main cost.
+_EDGES_IN_CACHE = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,73 +35,62 @@ class Ledger:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self._held: dict[str, int] = {}
+        self._held: dict[tuple[str, int], int] = {}
+        self._caller = threading.get_ident()
 
     def hold(self, purpose: str, size: int) -> None:
-        """Replace what is held for this purpose. Call it before allocating."""
-        self._held[purpose] = size
-        job = "the frontier outgrew memory: its next step"
-        self.budget.require(sum(self._held.values()), job, _ADVICE)
+        """Replace what this thread holds for this purpose. Call it before allocating."""
+        self._held[purpose, threading.get_ident()] = size
+        if not self.budget.fits(total := sum(self._held.copy().values())):
+            raise UnsuitedError(
+                f"the frontier outgrew memory: its next step needs {describe_bytes(total)}, "
+                f"the limit is {describe_bytes(self.budget.memory_limit)}"
+            )
 
-    def keep(self, size: int) -> None:
-        """Add to what is held until the end."""
-        self.hold("kept", self._held.get("kept", 0) + size)
+    def add(self, purpose: str, size: int) -> None:
+        """Hold this much more."""
+        self.hold(purpose, self._held.get((purpose, threading.get_ident()), 0) + size)
+
+    def release(self, *purposes: str) -> None:
+        """Forget what all threads hold for these purposes."""
+        self._held = {key: size for key, size in self._held.items() if key[0] not in purposes}
+
+    def require_numbers(self, count: int) -> None:
+        if count > MAX_EDGES:
+            raise UnsuitedError(f"the frontier has over {MAX_EDGES:,} branches, the limit")
 
     def slices(self, keys: int, cost: int) -> Iterator[tuple[int, int]]:
         """Ranges of keys that take tens of milliseconds, at `cost` memory accesses for each key."""
         length = max(1, (1 << 20) // cost)
         for first in range(0, keys, length):
-            if first:
+            if first and threading.get_ident() == self._caller:
                 self.budget.advance()
             yield first, min(keys, first + length)
 
 
-def sweep(steps: list[Step], words: int, ledger: Ledger) -> Iterator[Edges]:
-    """Each step's edges. The last leads to one key if there are solutions, and else to none."""
-    keys = np.zeros((1, words), dtype=np.uint64)
-    ledger.budget.expect(len(steps))
-    for step in steps:
-        edges, keys = _advance(step, keys, ledger)
-        yield edges
-        ledger.budget.advance(1)
+def first_keys(steps: list[Step]) -> Array:
+    """The layer before any step."""
+    return np.zeros((1, steps[0].words if steps else 1), dtype=np.uint64)
 
 
-def _advance(step: Step, keys: Array, ledger: Ledger) -> tuple[Edges, Array]:
+def advance(step: Step, keys: Array, ledger: Ledger) -> tuple[Edges, Array]:
+    """The edges from these keys, and the keys that they lead to."""
     size, words = keys.shape
     choices = len(step.states)
     room = size * choices
-    slot_count = room + room // 2 + 1
+    slot_count = 1 + (2 * room if room <= _EDGES_IN_CACHE else room + room // 2)
     ledger.hold("keys", keys.nbytes + room * (8 * words + 4) + 4 * slot_count)
-    if room > _MAX_EDGES:
-        raise TooLargeError.because(
-            f"the frontier has over {_MAX_EDGES:,} branches, the limit", _ADVICE
-        )
-
-    fields, tables, start = [], [np.empty(0, dtype=np.int32)], 0
-    for field in step.fields:
-        fields.append((field.word, field.shift, field.bits, start, field.decides))
-        tables.append(field.moves.ravel())
-        start += field.moves.size
+    ledger.require_numbers(room)
     next_keys = np.empty((room, words), dtype=np.uint64)
     successors = np.empty((size, choices), dtype=np.int32)
-    buffers = {
-        "fields": ffi.new("struct ll_field[]", fields),
-        "chosen_states": pointer(step.states.astype(np.uint8)),
-        "moves": pointer(np.concatenate(tables), "int32_t"),
-        "keys": pointer(keys, "uint64_t"),
-        "next_keys": pointer(next_keys, "uint64_t"),
-        "slots": pointer(np.zeros(slot_count, dtype=np.uint32), "uint32_t"),
-        "successors": pointer(successors, "int32_t"),
-    }
-    sizes = {
-        "words": words,
-        "states": step.fields[0].moves.shape[1] if fields else 0,
-        "choices": choices,
-        "field_count": len(fields),
-        "slot_count": slot_count,
-    }
-    native_step = ffi.new("struct ll_frontier_step *", buffers | sizes)
-    for first, last in ledger.slices(size, choices * (1 + len(fields) // 8)):
-        lib.ll_frontier_advance(native_step, first, last)
-    next_size = native_step.next_size
-    return Edges(step.cell, step.states, successors, next_size), next_keys[:next_size]
+    buffers = (
+        pointer(next_keys, "uint64_t"),
+        pointer(successors, "int32_t"),
+        pointer(np.zeros(slot_count, dtype=np.uint32), "uint32_t"),
+    )
+    next_layer = ffi.new("struct ll_next_layer *", (*buffers, slot_count, 0))
+    arguments = step.native[0], pointer(keys, "uint64_t"), next_layer
+    scratch = pointer(np.empty((words, lib.LL_FRONTIER_BATCH), dtype=np.uint64))
+    for first, last in ledger.slices(size, choices * (1 + len(step.fields) // 16)):
+        kernels().frontier.advance(*arguments, first, last, scratch)
+    return Edges(step.cell, step.states, successors, next_layer.size), next_keys[: next_layer.size]

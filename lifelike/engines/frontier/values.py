@@ -23,7 +23,13 @@ _PYTHON_CALL_COST = 1000
 
 
 class Store(ABC):
-    """Arrays with one value for each key of a layer."""
+    """Arrays with one value for each key of a layer.
+
+    Attributes:
+        releases_lock: Whether its arithmetic runs outside Python, so that threads can share it.
+    """
+
+    releases_lock = True
 
     def __init__(self, carrier: Any, ledger: Ledger) -> None:
         self.carrier, self._ledger = carrier, ledger
@@ -31,6 +37,11 @@ class Store(ABC):
     @staticmethod
     def words_for_each_key(cells: int) -> int:
         """Roughly how large a value grows, for plans."""
+        return 1
+
+    @staticmethod
+    def least_bytes(steps: int) -> int:
+        """What a value is sure to take after so many steps."""
         return 1
 
     @abstractmethod
@@ -44,8 +55,17 @@ class Store(ABC):
     @abstractmethod
     def _carry(self, values: Array, edges: Edges, size: int, backward: bool) -> Array: ...
 
+    def bytes_of(self, values: Array) -> int:
+        return values.nbytes
+
+    def alike(self, arrays: list[Array]) -> list[Array]:
+        """The same values, with one shape for all their keys."""
+        return arrays
+
     def forward(self, values: Array, edges: Edges) -> Array:
         """The next layer's values."""
+        if not edges.next_size:
+            return values[:0]
         return self._carry(values, edges, edges.next_size, backward=False)
 
     def backward(self, values: Array, edges: Edges) -> Array:
@@ -64,11 +84,23 @@ class CountStore(Store):
     def words_for_each_key(cells: int) -> int:
         return 1 + cells // 64
 
+    @staticmethod
+    def least_bytes(steps: int) -> int:
+        return 8
+
     def start(self) -> Array:
         return np.ones((1, 1, 1), dtype=np.uint64)
 
     def value(self, values: Array, key: int) -> Any:
         return int.from_bytes(values[key].tobytes(), "little")
+
+    def alike(self, arrays: list[Array]) -> list[Array]:
+        limbs = max(values.shape[2] for values in arrays)
+        return [
+            np.pad(values, [(0, 0), (0, 0), (0, lack)]) if lack else values
+            for values in arrays
+            for lack in [limbs - values.shape[2]]
+        ]
 
     def _powers(self, edges: Edges) -> Array:
         """[choice]: how many terms up it moves a polynomial."""
@@ -101,6 +133,10 @@ class PolynomialStore(CountStore):
     @staticmethod
     def words_for_each_key(cells: int) -> int:
         return (cells + 1) * CountStore.words_for_each_key(cells)
+
+    @staticmethod
+    def least_bytes(steps: int) -> int:
+        return 8 * (steps + 1)
 
     def value(self, values: Array, key: int) -> tuple[int, ...]:
         return tuple(int.from_bytes(term.tobytes(), "little") for term in values[key])
@@ -152,6 +188,7 @@ class ObjectStore(Store):
         self._add: Any = semiring.add
         self._mul: Any = semiring.mul
         self._dtype = np.dtype(object if semiring.dtype is None else semiring.dtype)
+        self.releases_lock = not self._dtype.hasobject
         if semiring.dtype is None:
             self._add, self._mul = (np.frompyfunc(each, 2, 1) for each in (self._add, self._mul))
 
@@ -185,6 +222,9 @@ class ObjectStore(Store):
                 sources, destinations = ends[::-1] if backward else ends
                 self._add.at(sums, destinations, self._mul(values[sources], weight))
         return sums
+
+    def bytes_of(self, values: Array) -> int:
+        return len(values) * self._bytes_each(values)
 
     def _bytes_each(self, values: Array) -> int:
         is_boxed = self._dtype.hasobject and len(values)

@@ -2,18 +2,36 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+import numpy as np
+
 from lifelike.engines.base import Plan, rough_float
-from lifelike.engines.rows.counting import point_count
-from lifelike.engines.rows.layers import COUNT64, RESIDUE, Entry, scratch_bytes, worker_count
+from lifelike.engines.rows.counting import most_passes, point_count
+from lifelike.engines.rows.grid import Strip
+from lifelike.engines.rows.layers import COUNT64, Entry, scratch_bytes, worker_count
 from lifelike.engines.rows.passes import Split
-from lifelike.engines.rows.readings import Counting, entry_for, prime_bits
+from lifelike.engines.rows.readings import InLimbs, Reading, prime_bits
 from lifelike.resources import Budget
 
 # Butterfly traffic on one core with 256-bit vectors, and the cost of a call from Python.
 _BYTES_PER_SECOND = 3e10
 _SECONDS_PER_ROW = 2e-5
 _BYTES_PER_PRODUCT = 20  # what a product in the join costs, as traffic
+_WRAPPED_ROW_COST = 4
 _PRODUCTS_PER_SLICE = 400_000_000
+
+
+class Shape(NamedTuple):
+    """What a strip's cost depends on: the cells in a row, the rows of windows, and if rows wrap."""
+
+    width: int
+    rows: int
+    wraps: bool
+
+    def traffic(self, entry: Entry) -> int:
+        """Of extending one plane by one row."""
+        return entry.traffic(self.width) * (_WRAPPED_ROW_COST if self.wraps else 1)
 
 
 def _plan(
@@ -24,57 +42,75 @@ def _plan(
     return Plan("rows", width, held + workers * scratch_bytes(width, planes), seconds, workers)
 
 
-def sweep_plan(
-    width: int, rows: int, entry: Entry, layers: int, sweeps: int, budget: Budget
-) -> Plan:
+def sweep_plan(shape: Shape, entry: Entry, layers: int, sweeps: int, budget: Budget) -> Plan:
     """Sweeps from end to end that hold this many layers."""
-    held, traffic = layers * entry.layer_bytes(width), sweeps * rows * entry.traffic(width)
-    return _plan(width, entry, 1, held, traffic, sweeps * rows, budget)
+    held, rows = layers * entry.layer_bytes(shape.width), sweeps * shape.rows
+    return _plan(shape.width, entry, 1, held, rows * shape.traffic(entry), rows, budget)
 
 
-def _join_products(width: int, rows: int, by_population: bool) -> int:
-    return Counting(by_population).room((rows + 1) // 2, width)[1] ** 2 << 2 * width
+def _join_products(shape: Shape, reading: Reading) -> int:
+    return reading.room((shape.rows + 1) // 2, shape.width)[1] ** 2 << 2 * shape.width
 
 
-def is_join_short(width: int, rows: int, by_population: bool) -> bool:
+def is_join_short(shape: Shape, reading: Reading) -> bool:
     """Whether a block joins quickly enough for Ctrl-C. If not, a join would gain little anyway."""
-    return (
-        _join_products(width, rows, by_population) * COUNT64.tile_side >> width
-        <= _PRODUCTS_PER_SLICE
-    )
+    return _join_products(shape, reading) * COUNT64.tile_side >> shape.width <= _PRODUCTS_PER_SLICE
 
 
-def counting_plan(width: int, rows: int, by_population: bool, split: Split, budget: Budget) -> Plan:
-    """A count, with as many passes as the largest possible one would take."""
-    stored = split.stored_rows()
-    rooms = [Counting(by_population).room(each, width) for each in stored if each]
-    held = sum(planes * entry.layer_bytes(width) for entry, planes in rooms)
-    longest = max(split.top, rows - split.top)
-    widest, planes = Counting(by_population).room(longest, width)
-    if split.bottom is not None and split.top + split.bottom < rows:
-        stored[-1] += 1
+def passes_plan(
+    shape: Shape,
+    reading: Reading,
+    split: Split,
+    passes: int,
+    budget: Budget,
+    one_plane: bool = False,
+) -> Plan:
+    """This many runs of `Passes`."""
+    width, rows, _ = shape
+    swept = split.stored_rows()
+    rooms = [reading.room(each, width) for each in swept if each]
+    held = sum((1 if one_plane else planes) * entry.layer_bytes(width) for entry, planes in rooms)
+    widest, planes = reading.room(max(split.top, rows - split.top), width)
+    if split.has_row_left_over(rows):
+        swept[-1] += 1
         block_bytes = (planes * widest.layer_bytes(width) * widest.tile_side) >> width
         held += worker_count(width, widest, planes, budget) * block_bytes
     traffic = sum(
-        entry_for(row * width).traffic(width) * (1 + by_population * row * width)
-        for each in stored
-        for row in range(1, each + 1)
+        shape.traffic(entry) * own_planes
+        for each in swept
+        for entry, own_planes in (reading.room(row, width) for row in range(1, each + 1))
     )
     if split.bottom is not None:
-        traffic += _BYTES_PER_PRODUCT * _join_products(width, rows, by_population)
-    passes = 1 if longest * width < 63 else 2 + (rows + 2) * width // (62 - min(width, 30))
+        traffic += _BYTES_PER_PRODUCT * _join_products(shape, reading)
     return _plan(width, widest, planes, held, passes * traffic, passes * rows, budget)
 
 
-def interpolation_plan(width: int, rows: int, split: Split, budget: Budget) -> Plan:
-    """A count by population, with a pass for each point and each prime that it could need."""
-    held = sum(map(bool, split.stored_rows())) * RESIDUE.layer_bytes(width)
-    swept = sum(split.stored_rows())
-    if split.bottom is not None and split.top + split.bottom < rows:
-        swept += 1
-        block_bytes = (RESIDUE.layer_bytes(width) * RESIDUE.tile_side) >> width
-        held += worker_count(width, RESIDUE, 1, budget) * block_bytes
+def residue_passes(shape: Shape, split: Split) -> int:
+    """As many as the largest possible count would take."""
+    width, rows, _ = shape
+    is_exact = max(split.top, rows - split.top) * width < 63
+    return 1 if is_exact else most_passes((rows + 2) * width, width)
+
+
+def interpolation_passes(shape: Shape, split: Split) -> int:
+    """One for each point and each prime that a count by population could need."""
+    width, rows, _ = shape
     primes = 1 + (rows + 2) * width // max(1, prime_bits(width) - 1)
-    passes = primes * point_count(width, rows, split)
-    traffic = swept * RESIDUE.traffic(width) + (_BYTES_PER_PRODUCT << 2 * width)
-    return _plan(width, RESIDUE, 1, held, passes * traffic, passes * rows, budget)
+    return primes * point_count(width, rows, split)
+
+
+def is_one_limb_likely(strip: Strip, split: Split) -> bool:
+    """Whether the layers that are held should need no second limb, going by the tables' density.
+
+    A wrong guess costs only time.
+    """
+    halves = zip((strip.tables, strip.tables[::-1]), split.stored_rows(), strict=False)
+    for tables, rows in halves:
+        allowed = np.bitwise_count(tables[: max(0, rows - 1)]).sum(axis=2, dtype=np.int64)
+        bits = 0.0
+        for growth in strip.width + np.log2(np.maximum(allowed, 1) / 512).sum(axis=1):
+            bits = max(0.0, bits + growth)
+            # The largest entry is about a row's worth of bits above the average one.
+            if bits + strip.width > InLimbs(strip.width).limb_bits:
+                return False
+    return True

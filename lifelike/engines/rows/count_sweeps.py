@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from lifelike.engines.native import lib
 from lifelike.engines.rows import costs, counting
 from lifelike.engines.rows.layers import COUNT16, COUNT64, Layer, Source
 from lifelike.engines.rows.passes import Split
-from lifelike.engines.rows.readings import Counting
+from lifelike.engines.rows.readings import AtPoint, Counting, InLimbs, Reading
 from lifelike.engines.rows.sweeps import RowsSweep, RowsWalk
 from lifelike.engines.sweeping import CountedWalk, Picked, Walk
 from lifelike.model.cells import Array
@@ -28,7 +29,6 @@ class _Method(NamedTuple):
 
 class _ExactSweep(RowsSweep):
     entry = COUNT64
-    by_population: ClassVar[bool]
 
     def plan(self, keeps_layers: bool) -> Plan:
         return super().plan(keeps_layers) if keeps_layers else self._method.plan
@@ -43,32 +43,31 @@ class _ExactSweep(RowsSweep):
             too_large.append(method)
         return min(too_large, key=lambda method: method.plan.peak_bytes)
 
+    @abstractmethod
     def _methods(self) -> Iterator[_Method]:
         """From the quickest to the leanest."""
-        for split in self._splits(self.by_population):
-            yield _Method(
-                costs.counting_plan(self.width, self.rows, self.by_population, split, self.budget),
-                partial(self._count, split),
-            )
 
-    def _splits(self, has_planes: bool) -> Iterator[Split]:
-        is_in_reach = self.width <= lib.LL_MAX_WIDTH
-        if is_in_reach and costs.is_join_short(self.width, self.rows, has_planes):
+    def _splits(self, reading: Reading) -> Iterator[Split]:
+        if self.width <= lib.LL_MAX_WIDTH and costs.is_join_short(self.shape, reading):
             yield Split.halves(self.strip)
         yield Split(self.rows, None)
 
-    def _count(self, split: Split) -> list[int]:
-        return counting.count(self.strip, self.by_population, split, self.budget)
+    def _by_residues(self, by_population: bool, split: Split) -> _Method:
+        passes = costs.residue_passes(self.shape, split)
+        return _Method(
+            costs.passes_plan(self.shape, Counting(by_population), split, passes, self.budget),
+            lambda: counting.count(self.strip, by_population, split, self.budget),
+        )
 
 
 class PolynomialSweep(_ExactSweep):
-    by_population = True
-
     def _methods(self) -> Iterator[_Method]:
-        yield from super()._methods()
-        for split in self._splits(has_planes=False):
+        for split in self._splits(Counting(by_population=True)):
+            yield self._by_residues(True, split)
+        for split in self._splits(AtPoint(2, 1)):
+            passes = costs.interpolation_passes(self.shape, split)
             yield _Method(
-                costs.interpolation_plan(self.width, self.rows, split, self.budget),
+                costs.passes_plan(self.shape, AtPoint(2, 1), split, passes, self.budget),
                 partial(self._interpolate, split),
             )
 
@@ -80,7 +79,18 @@ class PolynomialSweep(_ExactSweep):
 
 
 class CountSweep(_ExactSweep):
-    by_population = False
+    def _methods(self) -> Iterator[_Method]:
+        limbs = InLimbs(self.width)
+        if self.width <= lib.LL_MAX_WIDTH:
+            split = next(self._splits(limbs))
+            may_need_more = limbs.room(max(split.stored_rows()), self.width)[1] > 1
+            one_limb = may_need_more and costs.is_one_limb_likely(self.strip, split)
+            yield _Method(
+                costs.passes_plan(self.shape, limbs, split, 1, self.budget, one_limb),
+                partial(counting.count_in_limbs, self.strip, split, one_limb, self.budget),
+            )
+        for split in self._splits(Counting(by_population=False)):
+            yield self._by_residues(False, split)
 
     def total(self) -> int:
         return sum(self._method.run())

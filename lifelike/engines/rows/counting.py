@@ -4,28 +4,51 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from itertools import zip_longest
 
 from lifelike.engines.rows.grid import Strip
-from lifelike.engines.rows.passes import Passes, Split
-from lifelike.engines.rows.readings import AtPoint, Counting, moduli, primes
+from lifelike.engines.rows.layers import OutOfPlanesError
+from lifelike.engines.rows.passes import Passes, Repeatable, Split
+from lifelike.engines.rows.readings import AtPoint, Counting, InLimbs, moduli, primes
 from lifelike.resources import Budget
 
 
+def count_in_limbs(strip: Strip, split: Split, one_limb: bool, budget: Budget) -> list[int]:
+    """The fillings of a strip, in one pass unless the layers have `one_limb` and outgrow it."""
+    reading = InLimbs(strip.width)
+    with suppress(OutOfPlanesError):
+        passes = Passes(strip, split, reading, budget, one_plane=one_limb)
+        passes.expect(1)
+        return [reading.number(passes.run(reading).values)]
+    del passes  # to free its layers
+    return count(strip, False, split, budget)
+
+
 def count(strip: Strip, by_population: bool, split: Split, budget: Budget) -> list[int]:
-    """The fillings of a strip, as one number or by population.
+    """The fillings of a strip, as one number or by population, with no limbs."""
+    passes = Passes(strip, split, Counting(by_population), budget)
+    return by_residues(passes, by_population, strip.width)
+
+
+def by_residues(passes: Repeatable, by_population: bool, width: int) -> list[int]:
+    """Counts of any size, from passes with one word for each.
 
     The first pass is exact unless it has to round up. Then it proves a bound, and further passes
     find the counts modulo coprime numbers whose product exceeds that bound.
     """
-    passes = Passes(strip, split, Counting(by_population), budget)
     passes.expect(1)
     rounded, exponent = passes.run(Counting(by_population))
     if not exponent or not any(rounded):
         return rounded
-    chosen = _enough(moduli(strip.width), max(rounded) << exponent)
+    chosen = _enough(moduli(width), max(rounded) << exponent)
     passes.expect(len(chosen))
     return _from_residues(chosen, lambda each: passes.run(Counting(by_population, each)).values)
+
+
+def most_passes(cells: int, width: int) -> int:
+    """What `by_residues` takes for the largest count of so many cells, once it has to round."""
+    return 2 + cells // (62 - min(width, 30))
 
 
 def interpolate(strip: Strip, split: Split, budget: Budget) -> list[int]:

@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike
 
 from lifelike.engines.carriers.reals import WIDE, to_wide
 from lifelike.engines.native import aligned_bytes, ffi, kernels, lib, pointer
+from lifelike.engines.rows.grid import Strip
 from lifelike.errors import TooLargeError
 from lifelike.model.cells import Array
 from lifelike.resources import Budget
@@ -68,6 +69,10 @@ REAL = Entry(lib.LL_REAL, 64, np.float64)
 WIDE_REAL = Entry(lib.LL_WIDE_REAL, 128, WIDE, to_wide(np.ones(())).item())
 
 
+class OutOfPlanesError(ArithmeticError):
+    """Counts need more limbs than their layer has room for."""
+
+
 class UnderflowError(ArithmeticError):
     """A product of REAL entries was too small for a double."""
 
@@ -105,8 +110,10 @@ class Layer:
         older_stride = 0 if one_block else block_bytes
         return cls(memory, room.tile_bytes, older_stride, plane_bytes, width, planes, room)
 
-    def holding(self, entry: Entry, planes: int, mirrored: bool) -> Layer:
+    def holding(self, entry: Entry, planes: int, mirrored: bool = False) -> Layer:
         """The same space, to be filled with these entries."""
+        if planes * self.plane_stride > len(self.memory):
+            raise OutOfPlanesError
         strides = self.newest_stride, self.older_stride, self.plane_stride
         return Layer(self.memory, *strides, self.width, planes, entry, mirrored)
 
@@ -140,12 +147,13 @@ class Source:
     round: int = 0
     factor: int = 0
     modulus: int = 0
+    in_limbs: bool = False
     exponent: int = 0
     """As for a layer, of the values that are read."""
 
     @cached_property
     def native(self) -> Any:
-        shrinking = self.shift, self.keep, self.round, self.factor, self.modulus
+        shrinking = self.shift, self.keep, self.round, self.factor, self.modulus, self.in_limbs
         fields = (self.layer.native[0], pointer(self.weights), self.by_population, *shrinking)
         return ffi.new("struct ll_source *", fields)
 
@@ -162,12 +170,13 @@ def worker_count(width: int, entry: Entry, planes: int, budget: Budget) -> int:
 
 
 class Kernel:
-    """The kernel's operations on whole layers of one width."""
+    """The kernel's operations on whole layers of one strip."""
 
-    def __init__(self, width: int, widest: Entry, planes: int, budget: Budget) -> None:
+    def __init__(self, strip: Strip, widest: Entry, planes: int, budget: Budget) -> None:
+        width = strip.width
         if width > lib.LL_MAX_WIDTH:
             raise TooLargeError(f"rows of {width} cells are past the limit of {lib.LL_MAX_WIDTH}")
-        self.width = width
+        self.width, self._wraps = width, strip.wraps
         self._budget = budget
         self._rows = kernels().rows
         self._blocks = (1 << width) // widest.tile_side
@@ -192,7 +201,7 @@ class Kernel:
     def extend(self, source: Source, tables: Array, destination: Layer) -> Layer:
         """Fill `destination` with the next layer, and return it."""
         extend = self._rows[destination.entry.code].extend
-        arguments = source.native, pointer(tables), destination.native
+        arguments = source.native, pointer(tables), self._wraps, destination.native
         destination.peak = max(
             self._each_slice(
                 lambda first, last, worker: extend(*arguments, first, last, self._scratch[worker])
@@ -231,7 +240,7 @@ class Kernel:
         last_row: tuple[Array, Entry, int] | None,
         by_population: bool,
     ) -> list[int]:
-        """The count of whole patterns, or a list by population.
+        """The count of whole patterns, as a list by population or by limb.
 
         With `last_row`, which is tables, an entry and a number of planes, the bottom half is first
         extended once more. That happens a block at a time, so `top` may be the very same layer.
@@ -246,7 +255,7 @@ class Kernel:
                 )
                 for _ in self._scratch
             ]
-        powers = top.planes + halves[0].planes - 1 + 2 * self.width if by_population else 1
+        powers = top.planes + halves[0].planes - 1 + 2 * self.width * by_population
         # Padded, so that no two threads write to one cache line.
         sums = np.zeros((self._workers, powers + 8, 3), dtype=np.uint64)
         upper, lower, natives = top.native, bottom.native, [half.native for half in halves]
@@ -260,7 +269,7 @@ class Kernel:
             extend, windows = self._rows[entry.code].extend, pointer(tables)
             for block in range(first, last):
                 span = block, block + 1, scratch
-                if extend(lower, windows, half, *span):
+                if extend(lower, windows, self._wraps, half, *span):
                     lib.ll_rows_join(upper, half, by_population, own_sums, *span)
 
         self._each_slice(join_slice)
@@ -278,6 +287,7 @@ class Kernel:
         count = lib.ll_rows_older(
             layer.native,
             pointer(tables),
+            self._wraps,
             newest,
             following,
             pointer(rows, "uint32_t"),
@@ -294,6 +304,7 @@ class Kernel:
         lib.ll_rows_pick(
             source.native,
             pointer(tables),
+            self._wraps,
             *rows,
             pointer(entries, "uint64_t"),
             len(tickets),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class Split:
             return cls(half, half, is_shared=True)
         return cls(half, rows - half - 1)
 
+    def has_row_left_over(self, rows: int) -> bool:
+        return self.bottom is not None and self.top + self.bottom < rows
+
     def stored_rows(self) -> list[int]:
         """How many rows are swept into each layer that is held."""
         return [self.top] if self.bottom is None or self.is_shared else [self.top, self.bottom]
@@ -50,17 +53,29 @@ class Sums(NamedTuple):
     exponent: int = 0
 
 
-class Passes:
-    """Runs passes over one strip, with readings that all need the same room."""
+class Repeatable(Protocol):
+    """A count that can be run with one reading after another."""
 
-    def __init__(self, strip: Strip, split: Split, reading: Reading, budget: Budget) -> None:
+    def expect(self, passes: int) -> None: ...
+    def run(self, reading: Reading) -> Sums: ...
+
+
+class Passes:
+    """Runs passes over one strip, with readings that all need the same room.
+
+    With `one_plane`, the layers that it holds have no more, whatever the reading could come to.
+    """
+
+    def __init__(
+        self, strip: Strip, split: Split, reading: Reading, budget: Budget, one_plane: bool = False
+    ) -> None:
         self._strip, self._split = strip, split
         longest = max(split.top, len(strip.tables) - split.top) + (split.bottom is None)
-        self._kernel = Kernel(strip.width, *reading.room(longest, strip.width), budget)
+        self._kernel = Kernel(strip, *reading.room(longest, strip.width), budget)
         self._mirrored = strip.width >= _MIN_MIRRORED_WIDTH and strip.is_mirrored
         # Kept from pass to pass, since the system takes long to clear fresh pages.
         self._spaces = [
-            Layer.empty(room, strip.width, planes) if rows else None
+            Layer.empty(room, strip.width, 1 if one_plane else planes) if rows else None
             for rows in split.stored_rows()
             for room, planes in [reading.room(rows, strip.width)]
         ]
@@ -80,7 +95,7 @@ class Passes:
         bottom = (
             top if split.is_shared else self._half(tables[: split.bottom], self._spaces[1], reading)
         )
-        if split.top + split.bottom == len(tables):
+        if not split.has_row_left_over(len(tables)):
             source, last_row = Source(bottom, exponent=bottom.exponent), None
         else:
             source, entry, planes = reading.read(bottom)
@@ -114,7 +129,7 @@ class Passes:
     def _finish_alone(self, read: Read, by_population: bool) -> Sums:
         totals = self._kernel.total(*read).astype(object)
         if not by_population:
-            return Sums([totals.sum()], read.source.exponent)
+            return Sums(list(totals.sum(axis=1)), read.source.exponent)
         width = self._strip.width
         counts = np.zeros(len(totals) + width, dtype=object)
         populations = np.bitwise_count(np.arange(1 << width))

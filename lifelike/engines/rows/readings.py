@@ -1,17 +1,18 @@
 """How one pass of a count reads its layers, so that sums over a whole row cannot overflow.
 
 Each row uses the narrowest entries that the last row's peak proves sufficient. Where 64 bits do
-not suffice, a pass either rounds up, which proves a bound, or works modulo some number.
+not suffice, a pass splits each count into limbs. Without room for those, it either rounds up, which
+proves a bound, or works modulo some number.
 """
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -74,6 +75,38 @@ class Counting(Reading):
             source.shift = self.modulus.bit_length()
             source.keep, source.factor = (1 << source.shift) - 1, (1 << source.shift) - self.modulus
         return Read(source, entry_for(bits), layer.planes + self.by_population * layer.width)
+
+
+@dataclass
+class InLimbs(Reading):
+    """Exact counts of any size, with a plane for each limb. Carries move up as a layer is read."""
+
+    first_entry = COUNT16
+    by_population = False
+    width: int
+
+    @property
+    def limb_bits(self) -> int:
+        """A limb and a carry are each below 2^this, so a row's sum of them fits 63 bits."""
+        return max(1, _WIDEST_BITS - 1 - self.width)
+
+    def room(self, rows: int, width: int) -> tuple[Entry, int]:
+        if rows * width < _WIDEST_BITS:
+            return entry_for(rows * width + 1), 1
+        # The last layer to be read has counts up to 2^((rows - 1) × width). Its peak may be 4 times
+        # that, as it is the union of their bits, rounded to a double.
+        return COUNT64, 1 + ((rows - 1) * width + 2) // self.limb_bits
+
+    def read(self, layer: Layer) -> Read:
+        peak_bits = int(layer.peak).bit_length()
+        if layer.planes == 1 and peak_bits + layer.width <= _WIDEST_BITS:
+            return Read(Source(layer), entry_for(peak_bits + layer.width), 1)
+        source = Source(layer, shift=self.limb_bits, keep=(1 << self.limb_bits) - 1, in_limbs=True)
+        return Read(source, COUNT64, layer.planes + (peak_bits > self.limb_bits))
+
+    def number(self, limbs: Iterable[Any]) -> Any:
+        """The Python integer, or array of them, that these limbs make."""
+        return sum(limb << self.limb_bits * place for place, limb in enumerate(limbs))
 
 
 def moduli(width: int) -> Iterator[int]:

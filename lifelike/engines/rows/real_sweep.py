@@ -14,11 +14,12 @@ from typing import TypeVar
 import numpy as np
 
 from lifelike.engines.base import Plan, UnsuitedError
-from lifelike.engines.carriers.reals import on_one_scale, to_wide, wide_product, wide_sum
+from lifelike.engines.carriers.reals import Reals, on_one_scale, to_wide, wide_product, wide_sum
 from lifelike.engines.rows.layers import REAL, WIDE_REAL, Layer, Source, UnderflowError
 from lifelike.engines.rows.sweeps import RowsSweep, WeightedSweep
 from lifelike.engines.sweeping import Step
 from lifelike.model.cells import Array
+from lifelike.resources import Budget
 
 _Result = TypeVar("_Result")
 
@@ -26,9 +27,14 @@ _Result = TypeVar("_Result")
 _SAFE_BITS = 500
 
 
-class _WideSweep(WeightedSweep):
+class WideSweep(WeightedSweep):
     entry = WIDE_REAL
     _last_weights: tuple[bytes, Array] | None = None
+
+    @staticmethod
+    def require_room(size: int, budget: Budget) -> None:
+        job = "the rows engine, for numbers of so wide a range,"
+        budget.require(size, job, "use a narrower target or raise memory_limit")
 
     def row_weights(self, cells: Array) -> Array:
         """[row as bits]: the product of its cells' weights, as wide reals."""
@@ -50,7 +56,7 @@ class _WideSweep(WeightedSweep):
         return wide_sum(self.row_totals(layer, self.strip.cells[-2:]))
 
 
-class _SharedExponentSweep(_WideSweep):
+class SharedExponentSweep(WideSweep):
     entry = REAL
 
     def read(self, layer: Layer, older_cells: Array) -> Source:
@@ -74,28 +80,30 @@ def _products(pairs: Array) -> Array:
     return to_wide(mantissas, exponents)
 
 
+def require_no_negatives(carrier: Reals) -> None:
+    if (carrier.weights[carrier.constraints.open_cells] < 0).any():
+        raise UnsuitedError("it needs real weights that are not negative")
+
+
 class RealSweep(RowsSweep):
     entry = REAL
 
     def plan(self, keeps_layers: bool) -> Plan:
-        if (self.carrier.weights[self.carrier.constraints.open_cells] < 0).any():
-            raise UnsuitedError("it needs real weights that are not negative")
+        require_no_negatives(self.carrier)
         return super().plan(keeps_layers)
 
     def total(self) -> Decimal | None:
-        return self._in_range(_WideSweep.total, keeps_layers=False)
+        return self._in_range(WideSweep.total, keeps_layers=False)
 
     def option_totals(self) -> list[tuple[Step, Array]] | None:
         """Each step's totals are right up to a factor that they share."""
-        return self._in_range(_WideSweep.option_totals, keeps_layers=True)
+        return self._in_range(WideSweep.option_totals, keeps_layers=True)
 
-    def _in_range(self, run: Callable[[_WideSweep], _Result], keeps_layers: bool) -> _Result:
+    def _in_range(self, run: Callable[[WideSweep], _Result], keeps_layers: bool) -> _Result:
         try:
-            return run(_SharedExponentSweep(self.grid, self.carrier, self.budget))
+            return run(SharedExponentSweep(self.grid, self.carrier, self.budget))
         except UnderflowError:
             pass  # Leaving this block frees the first sweep's layers.
-        wide = _WideSweep(self.grid, self.carrier, self.budget)
-        job = "the rows engine, for numbers of so wide a range,"
-        advice = "use a narrower target or raise memory_limit"
-        self.budget.require(wide.plan(keeps_layers).peak_bytes, job, advice)
+        wide = WideSweep(self.grid, self.carrier, self.budget)
+        wide.require_room(wide.plan(keeps_layers).peak_bytes, self.budget)
         return run(wide)

@@ -16,7 +16,7 @@ import numpy as np
 from lifelike.engines.base import Plan, UnsuitedError
 from lifelike.engines.native import lib
 from lifelike.engines.rows import costs
-from lifelike.engines.rows.grid import Grid, Strip
+from lifelike.engines.rows.grid import Layout, Strip
 from lifelike.engines.rows.layers import SCORE, TRUTH, Entry, Kernel, Layer, Source
 from lifelike.engines.sweeping import Step, Sweep, Walk
 from lifelike.model.cells import Array
@@ -36,9 +36,13 @@ class RowsSweep(Sweep):
 
     entry: ClassVar[Entry]
 
-    def __init__(self, grid: Grid, carrier: Any, budget: Budget) -> None:
+    def __init__(self, grid: Layout, carrier: Any, budget: Budget) -> None:
         self.grid, self.carrier, self.budget = grid, carrier, budget
-        self.width, self.rows = max(grid.width, self.entry.min_width), grid.length - 2
+        self.width, self.rows = (
+            max(grid.width, self.entry.min_width),
+            grid.length - 2 * (not grid.is_ring),
+        )
+        self.shape = costs.Shape(self.width, self.rows, grid.wraps)
 
     @property
     def strip(self) -> Strip:
@@ -46,11 +50,11 @@ class RowsSweep(Sweep):
 
     @cached_property
     def kernel(self) -> Kernel:
-        return Kernel(self.width, self.entry, 1, self.budget)
+        return Kernel(self.strip, self.entry, 1, self.budget)
 
     def plan(self, keeps_layers: bool) -> Plan:
         layers, sweeps = (self.rows + 1, 2) if keeps_layers else (1, 1)
-        return costs.sweep_plan(self.width, self.rows, self.entry, layers, sweeps, self.budget)
+        return costs.sweep_plan(self.shape, self.entry, layers, sweeps, self.budget)
 
 
 class WeightedSweep(RowsSweep):
@@ -134,7 +138,7 @@ class TruthSweep(WeightedSweep):
         if keeps_layers or self.width > lib.LL_MAX_WIDTH or not self.strip.has_equal_halves:
             return super().plan(keeps_layers)
         half, layers = (self.rows + 1) // 2, 1 + self.rows % 2
-        return costs.sweep_plan(self.width, half, TRUTH, layers, 1, self.budget)
+        return costs.sweep_plan(self.shape._replace(rows=half), TRUTH, layers, 1, self.budget)
 
     def read(self, layer: Layer, older_cells: Array) -> Source:
         return Source(layer)
@@ -167,9 +171,12 @@ class ScoreSweep(WeightedSweep):
 
     entry = SCORE
 
-    def plan(self, keeps_layers: bool) -> Plan:
+    def require_range(self) -> None:
         if (self.rows + 2) * self.width > _MAX_SCORE:
             raise UnsuitedError(f"it finds populations of up to {_MAX_SCORE:,} cells")
+
+    def plan(self, keeps_layers: bool) -> Plan:
+        self.require_range()
         return super().plan(keeps_layers)
 
     def gains(self, cells: Array) -> Array:
@@ -194,6 +201,19 @@ class ScoreSweep(WeightedSweep):
         if (layers := self.all_layers()) is None:
             return None
         return _ScoreWalk(self, layers, self.row_totals(layers[-1], self.strip.cells[-2:]))
+
+
+class ScoredTruthSweep(ScoreSweep):
+    """Truth as a score that no cell adds to, for rows that cannot be padded to a tile of bits."""
+
+    def require_range(self) -> None:
+        pass
+
+    def gains(self, cells: Array) -> Array:
+        return np.zeros(1 << self.width, dtype=np.int16)
+
+    def total(self) -> bool:
+        return super().total() is not None
 
 
 class _ScoreWalk(RowsWalk):

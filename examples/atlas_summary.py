@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import lifelike
-from lifelike.rule_space import catalogue
 
 LIFE = "B3/S23"
 
@@ -118,7 +117,7 @@ def main() -> None:
     parser.add_argument("--small", action="store_true", help="the catalogue, to order 2")
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    entries = catalogue()
+    entries = lifelike.catalogue()
     names = {entry.rule: entry.name for entry in entries if re.fullmatch(r"B\d*/S\d*", entry.rule)}
 
     if not arguments.small:

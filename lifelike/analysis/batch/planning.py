@@ -123,7 +123,7 @@ def _together(question: Question, problem: Precursors, size: int, runner: Runner
     if layout:
         product = ChosenTargets(layout, constraints.cell_count)
         together = partial(_by_product, product, question.arguments)
-        held = min(product.peak_bytes(size), product.MOST_BYTES)
+        held = min(product.peak_bytes(size), product.MOST_BYTES, runner.memory_limit)
         return _Method(together, product.seconds_for_each, held, holds_gil=False)
     engine = SatEngine(constraints, runner)
     if engine.is_large or not runner.fits(_BYTES_FOR_SOLVERS):

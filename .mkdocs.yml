@@ -6,10 +6,12 @@ nav:
   - tutorial.md
   - golly.md
   - precursors.md
+  - ancestors.md
   - rules.md
   - formats.md
   - semirings.md
   - mean-field.md
+  - measures.md
   - statistics.md
   - results/index.md
   - long-jobs.md

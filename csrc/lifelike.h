@@ -218,6 +218,24 @@ struct ll_cone4_kernel {
                uint64_t *counts, void *scratch);
 };
 
+// ---- beliefs: a guess at a likely precursor, under a two-state 3x3 table ----
+
+// One window for each cell. Lines are `stride` floats apart, which is a multiple of 16.
+struct ll_beliefs {
+  size_t height, width, stride;
+  bool wraps[2];        // top to bottom, and left to right
+  const uint8_t *table; // [filling]: the next state
+  const float *prior;   // [filling]: a weight within 2^-12 to 2^12
+  const float *own;     // [row][centre's state][next state][column]: zero, or such a weight
+  float *messages;      // [height + 1][face][filling][column]: all 1 at the start
+  float *log_odds;      // [row][column]: positive where the cell more likely lives
+};
+
+struct ll_beliefs_kernel {
+  // Updates every window once for each sweep. Ranges must run one after another.
+  void (*sweep)(const struct ll_beliefs *grid, const float *trusts, size_t first, size_t last);
+};
+
 // ---- frontier: a sparse sweep, one cell at a time ----
 
 enum { LL_FRONTIER_BATCH = 128, LL_PACKED_BITS = 4 };
@@ -290,6 +308,7 @@ struct ll_kernels {
   const struct ll_cone_kernel *cone;
   const struct ll_cone4_kernel *cone4;
   const struct ll_frontier_kernel *frontier;
+  const struct ll_beliefs_kernel *beliefs;
 };
 
 // The builds that this processor can run, the slowest first; NULL after the last.

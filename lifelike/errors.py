@@ -49,7 +49,10 @@ class GaveUpError(TooLargeError):
 
     Attributes:
         known: What was proved before stopping, such as `{"count_at_least": 812}`.
+        best: From `smallest` and `largest`, the best `Pattern` found so far, or None.
     """
+
+    best: Any = None
 
     def __init__(self, message: str, known: dict[str, Any] | None = None) -> None:
         super().__init__(message)

@@ -14,7 +14,7 @@ from lifelike import semirings
 from lifelike.analysis.questions import Questions
 from lifelike.engines.base import Plan
 from lifelike.engines.planner import check_engine_name
-from lifelike.errors import PatternError
+from lifelike.errors import GaveUpError, PatternError
 from lifelike.model.cells import ANY, Array, Cells, as_dimension, check_cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors, Problem
@@ -130,13 +130,36 @@ class PatternSet:
 
     @accepts(Options)
     def first(self, **options: Unpack[Options]) -> Pattern | None:
-        """Some pattern of the set, or None. `BOOLEAN`, with every row's layer kept."""
+        """Some pattern of the set, or None if there is proved to be none.
+
+        It prefers dead cells, and the same call always gives the same pattern. `BOOLEAN` with
+        every row's layer kept, or a search that goes back one generation at a time.
+        """
         with self._asking(options) as questions:
             return self._wrap(next(questions.members(), None))
 
     @accepts(Options)
+    def sparse(
+        self, seed: int | np.random.Generator | None = 1, **options: Unpack[Options]
+    ) -> Pattern | None:
+        """A pattern of low population, quickly and with no proof that it is the least.
+
+        It stops when it no longer improves, and at a `timeout` it returns its best. None means
+        that the set is proved empty. Another `seed` may find another pattern.
+
+        Raises:
+            GaveUpError: If the timeout comes before any pattern is found.
+        """
+        with self._asking(options) as questions:
+            return self._wrap(questions.sparse(seed))
+
+    @accepts(Options)
     def smallest(self, **options: Unpack[Options]) -> Pattern | None:
-        """A pattern of the least population, or None. `MIN_PLUS`: 2 × 4^W bytes a row."""
+        """A pattern of the least population, or None. `MIN_PLUS`: 2 × 4^W bytes a row.
+
+        Raises:
+            GaveUpError: At a `timeout`, with the best pattern so far and the proved bounds.
+        """
         with self._asking(options) as questions:
             return self._wrap(questions.optimum(largest=False))
 
@@ -252,8 +275,13 @@ class PatternSet:
     @contextmanager
     def _asking(self, options: Options) -> Iterator[Questions]:
         engine, budget = split_options(self._options | options)
-        with budget:
-            yield Questions(self._constraints, budget, engine)
+        try:
+            with budget:
+                yield Questions(self._constraints, budget, engine)
+        except (GaveUpError, KeyboardInterrupt) as stop:
+            if "best" in budget.known:
+                vars(stop).update(known=budget.known, best=self._wrap(budget.known["best"]))
+            raise
 
     def _wrap(self, cells: Cells | None) -> Pattern | None:
         return None if cells is None else Pattern(cells, rule=self._rule)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
@@ -24,7 +25,8 @@ from lifelike.engines.carriers import (
     carrier_for,
 )
 from lifelike.engines.planner import Planner
-from lifelike.errors import ArgumentError, whole_number
+from lifelike.engines.sat.bounds import Bounds
+from lifelike.errors import ArgumentError, GaveUpError, whole_number
 from lifelike.model.cells import Array, Cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.soup import soup_polynomial
@@ -32,6 +34,8 @@ from lifelike.resources import Budget
 from lifelike.semirings import Aggregator, Semiring
 
 _Answer = TypeVar("_Answer")
+
+_SECONDS_WORTH_AN_OPTIMUM = 1.0
 
 # For each method: its carrier, and whether it needs patterns or cells as opposed to a total.
 _METHODS: dict[str, tuple[Callable[[Constraints], Carrier], bool]] = {
@@ -42,6 +46,7 @@ _METHODS: dict[str, tuple[Callable[[Constraints], Carrier], bool]] = {
     "probability": (lambda constraints: Reals.uniform(constraints.from_soup()), False),
     "log_probability": (lambda constraints: Reals.uniform(constraints.from_soup()), False),
     "first": (Truth, True),
+    "sparse": (Truth, True),
     "forced": (Truth, True),
     "smallest": (partial(Scores, largest=False), True),
     "largest": (partial(Scores, largest=True), True),
@@ -128,17 +133,31 @@ class Questions:
         question = "largest" if largest else "smallest"
         return self._drawn(self._ask(question, lambda engine: engine.optimum(largest)))
 
+    def sparse(self, seed: int | np.random.Generator | None) -> Cells | None:
+        generator = _generator(seed)
+        exact = self._planner_for("smallest")
+        seconds = exact.plan.cpu_seconds
+        is_quick = seconds is not None and seconds <= _SECONDS_WORTH_AN_OPTIMUM
+        if is_quick and self.budget.fits(exact.plan.peak_bytes):
+            return self._drawn(exact.run(lambda engine: engine.optimum(largest=False)))
+        solution = self._ask("first", lambda engine: next(engine.solutions(), None))
+        if solution is None:
+            return None
+        bounds = Bounds(self.constraints, solution, False, self.budget)
+        with suppress(GaveUpError):
+            for _ in bounds.improve(generator):
+                self.budget.advance()
+        return self._drawn(bounds.best)
+
     def forced(self) -> Cells | None:
         return self._drawn(self._ask("forced", lambda engine: engine.forced()))
 
     def sample(self, size: int, seed: int | np.random.Generator | None) -> list[Cells] | None:
         size = whole_number("the number of samples", size, 0)
-        if not (seed is None or isinstance(seed, np.random.Generator)):
-            seed = whole_number("seed", seed, 0)
         held = size * (500 + 16 * self.constraints.layout.size)
         self.budget.require(held, f"a list of {size:,} samples", "ask for fewer at a time")
         # Tickets can have any number of digits, which numpy's generators do not offer.
-        generator = random.Random(np.random.default_rng(seed).bytes(32))
+        generator = random.Random(_generator(seed).bytes(32))
         solutions = self._ask("sample", lambda engine: engine.sample(size, generator))
         if solutions is None:
             return None
@@ -149,3 +168,9 @@ class Questions:
     def marginals(self) -> Array | None:
         shares = self._ask("marginals", lambda engine: engine.marginals())
         return None if shares is None else np.append(shares, np.nan)[self.constraints.layout]
+
+
+def _generator(seed: int | np.random.Generator | None) -> np.random.Generator:
+    if not (seed is None or isinstance(seed, np.random.Generator)):
+        seed = whole_number("seed", seed, 0)
+    return np.random.default_rng(seed)

@@ -16,6 +16,7 @@ from lifelike.cli import (
     histories,
     mean_field,
     measures,
+    parents,
     precursors,
     simulation,
 )
@@ -30,7 +31,7 @@ COMMANDS = (
     measures.derrida,
     precursors.count,
     precursors.eden,
-    precursors.parent,
+    parents.parent,
     precursors.sample,
     precursors.marginals,
     histories.orphan,

@@ -1,7 +1,6 @@
 """The commands about the precursors of a target."""
 
 import math
-from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
@@ -10,22 +9,14 @@ import typer
 from lifelike import Plan
 from lifelike.cli.options import Json, Plot
 from lifelike.cli.output import print_lines, print_table
-from lifelike.cli.questions import Question, Questions
-from lifelike.cli.results import PatternWriter, Results, Trim
-from lifelike.errors import warn, whole_number
+from lifelike.cli.parents import NO_PRECURSOR, ExitCode, add_precursor
+from lifelike.cli.questions import BatchQuestions, Question, Questions
+from lifelike.cli.results import Results, Trim
 from lifelike.model.cells import Array
-from lifelike.pattern import Pattern
-
-_DEFAULT_LIMIT = 1000
-_NO_PRECURSOR = 1
-
-ExitCode = Annotated[
-    bool, typer.Option("--exit-code", help="Exit with status 1 if a target has no precursor.")
-]
 
 
 def count(
-    questions: Questions,
+    questions: BatchQuestions,
     *,
     by_population: Annotated[
         bool, typer.Option("--weights", help="Also count them by population.")
@@ -82,7 +73,7 @@ def _print_count(
         )
 
 
-def eden(questions: Questions, *, exit_code: ExitCode = False, as_json: Json = False) -> int:
+def eden(questions: BatchQuestions, *, exit_code: ExitCode = False, as_json: Json = False) -> int:
     """Decide whether a pattern is a Garden of Eden.
 
     Only a failure under the free boundary proves that, whatever surrounds the pattern.
@@ -102,7 +93,7 @@ def eden(questions: Questions, *, exit_code: ExitCode = False, as_json: Json = F
         else:
             print_lines(f"The {question.caption}, has no precursor: {_verdict(question)}.")
         if exit_code and not exists:
-            status = _NO_PRECURSOR
+            status = NO_PRECURSOR
     return status
 
 
@@ -110,93 +101,6 @@ def _verdict(question: Question) -> str:
     if question.precursors.boundary == "free" and question.steps == 1:
         return "it is a Garden of Eden"
     return "that alone does not make it a Garden of Eden"
-
-
-def parent(
-    questions: Questions,
-    *,
-    smallest: Annotated[
-        bool, typer.Option("--smallest", help="With the fewest live cells.")
-    ] = False,
-    largest: Annotated[bool, typer.Option("--largest", help="With the most live cells.")] = False,
-    every: Annotated[bool, typer.Option("--all", help="List them all, up to --limit.")] = False,
-    limit: Annotated[
-        int | None,
-        typer.Option(metavar="N", help=f"The most that --all lists. [default: {_DEFAULT_LIMIT}]"),
-    ] = None,
-    trim: Trim = False,
-    exit_code: ExitCode = False,
-    results: Results,
-    plot: Plot = None,
-) -> int:
-    """Find a precursor, as RLE that pastes into Golly.
-
-    For one that evolves into the pattern and nothing else, use --boundary isolated.
-
-    Examples:
-        lifelike parent glider.rle --smallest --boundary isolated
-        lifelike parent glider.rle --steps 2 --plot parent.png
-        lifelike parent xq4_153 --boundary isolated --all --trim --output parents.rle
-    """
-    if smallest + largest + every > 1:
-        raise typer.BadParameter("choose one of --smallest, --largest and --all")
-    if limit is not None and not every:
-        raise typer.BadParameter("--limit goes with --all")
-    if plot and every:
-        raise typer.BadParameter("--plot draws one pattern, so it cannot go with --all")
-    limit = whole_number("--limit", _DEFAULT_LIMIT if limit is None else limit, 1)
-    questions.source.check_one_plot(plot)
-    questions.hint_at_isolated()
-    key = "smallest" if smallest else "largest" if largest else "first"
-    status = 0
-    for question, answer in questions.answers("__iter__" if every else key):
-        if every:
-            exists = _show_all(question, answer, limit, results, trim)
-        else:
-            exists = answer is not None
-            _show_one(question, answer, key, results, trim)
-        if not (exists or results.as_json):
-            print_lines(f"The {question.caption}, has no precursor.")
-        if exit_code and not exists:
-            status = _NO_PRECURSOR
-        if plot and exists:
-            from lifelike import plots
-
-            with plots.saved_to(plot) as ax:
-                plots.precursor(question.padded, answer, ax=ax)
-    return status
-
-
-def _show_one(
-    question: Question, found: Pattern | None, key: str, results: PatternWriter, trim: bool
-) -> None:
-    kind = "precursor" if key == "first" else f"{key} precursor"
-    text = found and _add(question, found, f"A {kind} ({found.population} cells)", results, trim)
-    if results.as_json:
-        question.print_json(**{key: text}, population=found and found.population)
-
-
-def _show_all(
-    question: Question, members: Iterator[Pattern], limit: int, results: PatternWriter, trim: bool
-) -> bool:
-    """List up to `limit` precursors, and say whether there was any."""
-    texts = [
-        _add(question, found, f"Precursor {number} ({found.population} cells)", results, trim)
-        for number, found in zip(range(1, limit + 1), members, strict=False)
-    ]
-    is_complete = next(members, None) is None
-    if results.as_json:
-        question.print_json(all=texts, complete=is_complete)
-    if not is_complete:
-        warn(
-            f"the {question.caption}, has more than the {limit:,} precursors listed; raise --limit"
-        )
-    return bool(texts)
-
-
-def _add(question: Question, found: Pattern, title: str, results: PatternWriter, trim: bool) -> str:
-    caption = f"{title} of the {question.caption}"
-    return results.add(found, question.target, question.boundary, caption, trim)
 
 
 def sample(
@@ -216,7 +120,9 @@ def sample(
     """
     questions.hint_at_isolated()
     for question, drawn in questions.answers("sample", size, seed):
-        texts = [_add(question, found, "A random precursor", results, trim) for found in drawn]
+        texts = [
+            add_precursor(question, found, "A random precursor", results, trim) for found in drawn
+        ]
         if results.as_json:
             question.print_json(sample=texts)
 

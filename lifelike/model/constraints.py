@@ -4,13 +4,27 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from lifelike.errors import LifelikeError
 from lifelike.model.cells import ANY, Array, Cells
 from lifelike.model.transition import Transition
 
 _SAME_FOR_ANY_TARGET = ("positions", "choices", "fixed", "open_cells", "target_places")
+
+
+class Sheet(NamedTuple):
+    """Where one generation's checks and their inputs lie.
+
+    Attributes:
+        variables: The inputs' box with what surrounds it. Places that no check reads are dead.
+        sites: [check]: its flat index in the next generation's box.
+    """
+
+    variables: Array
+    sites: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +46,7 @@ class Constraints:
         inputs: [check, offset]: variables.
         outputs: [check]: variables.
         generations: Consecutive runs of checks. Each reads only what earlier ones wrote.
+        sheets: One for each generation, or none if the checks lie on no grid.
     """
 
     transition: Transition
@@ -40,6 +55,7 @@ class Constraints:
     inputs: Array
     outputs: Array
     generations: tuple[slice, ...]
+    sheets: tuple[Sheet, ...] = ()
 
     @cached_property
     def positions(self) -> Array:
@@ -93,6 +109,11 @@ class Constraints:
         return np.asarray(centres[:, 0])
 
     @property
+    def has_known_target(self) -> bool:
+        """Whether the last generation is given, as it is not for still lifes."""
+        return bool(np.all(self.choices[self.outputs[self.generations[-1]]] == 1))
+
+    @property
     def fixed_population(self) -> int:
         """How many cells are known not to be dead."""
         return int(np.count_nonzero(self.fixed[: self.cell_count] > 0))
@@ -132,6 +153,19 @@ class Constraints:
         column = states[:, None]
         return self.restricted((column == ANY) | (column == np.arange(self.transition.states)))
 
+    def part(self, checks: Array, cells: Array, values: Array) -> Constraints:
+        """These checks alone, on a line of these sorted variables. Others keep their `values`."""
+        states = self.transition.states
+        scopes = self.scopes[checks]
+        is_kept = np.isin(scopes, cells)
+        scopes = np.where(is_kept, np.searchsorted(cells, scopes), values[scopes])
+        scopes[~is_kept] += len(cells)
+        allowed = np.concatenate([self.allowed[cells], np.eye(states, dtype=bool)])
+        line, generations = np.arange(len(cells)), (slice(0, len(checks)),)
+        return Constraints(
+            self.transition, line, allowed, scopes[:, :-1], scopes[:, -1], generations
+        )
+
     def from_soup(self) -> Constraints:
         """The solutions that a random soup, which has only states 0 and 1, can be."""
         if self.transition.states == 2:
@@ -149,6 +183,12 @@ class Constraints:
         results = self.transition.apply(values[self.inputs[last].T])
         holds = np.all(results == values[self.outputs[last]], axis=0)
         return values, holds & np.take_along_axis(self.allowed, values, axis=1).all(axis=0)
+
+    def confirmed(self, solutions: Array) -> Array:
+        """A solution or a stack of them that a search found, once stepping forward agrees."""
+        if not self.run_forward(np.atleast_2d(solutions).T)[1].all():
+            raise LifelikeError("the solver's pattern fails when stepped forward; this is a bug")
+        return solutions
 
     def draw(self, solutions: Array) -> Cells:
         """A solution, or a stack of them, in its box, with ANY where there is no cell."""

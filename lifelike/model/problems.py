@@ -14,7 +14,7 @@ import numpy as np
 from lifelike.errors import TooLargeError, whole_number
 from lifelike.model.boundary import Boundary
 from lifelike.model.cells import ANY, Array, Cells, describe_shape, pad_cells
-from lifelike.model.constraints import Constraints
+from lifelike.model.constraints import Constraints, Sheet
 from lifelike.model.neighbourhoods import Offsets
 from lifelike.model.transition import Transition
 
@@ -154,10 +154,12 @@ def _unroll(
     sites = np.flatnonzero(outcomes >= 0)
     inputs, outputs = [], [outcomes.ravel()[sites]]
     is_used[outputs[0]] = True
+    sheets = []
     for time in reversed(range(len(grids))):
         around = boundary.surround(grids[time], transition.reach, dead)
         inputs.append(_neighbourhoods(transition, around, shapes[time + 1], sites))
         is_used[inputs[-1]] = True
+        sheets.append(Sheet(around, sites))
         if time:
             sites = np.flatnonzero(is_used[grids[time]])
             outputs.append(starts[time] + sites)
@@ -165,6 +167,7 @@ def _unroll(
     is_used[: starts[1]] = in_pattern.ravel()
 
     numbers = is_used.cumsum() - 1
+    numbers[~is_used] = numbers[dead]
     allowed = np.ones((numbers[-1] + 1, transition.states), dtype=bool)
     allowed[-transition.states :] = np.eye(transition.states, dtype=bool)
     ends = accumulate(map(len, reversed(outputs)), initial=0)
@@ -175,6 +178,7 @@ def _unroll(
         inputs=numbers[np.concatenate(inputs[::-1])],
         outputs=numbers[np.concatenate(outputs[::-1])],
         generations=tuple(slice(*span) for span in pairwise(ends)),
+        sheets=tuple(Sheet(numbers[around], sites) for around, sites in reversed(sheets)),
     )
 
 

@@ -42,7 +42,11 @@ class ResourceOptions(TypedDict, total=False):
 
 
 class Budget:
-    """Checked `ResourceOptions` and a running clock. Compute inside its `with` block."""
+    """Checked `ResourceOptions` and a running clock. Compute inside its `with` block.
+
+    Attributes:
+        known: What has been reported so far, which a GaveUpError would carry.
+    """
 
     def __init__(
         self,
@@ -66,6 +70,7 @@ class Budget:
         self._started = time.monotonic()
         self._done = 0
         self._total: int | None = None
+        self.known: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
         self._started = time.monotonic()
@@ -111,12 +116,19 @@ class Budget:
         """Announce more work, in the units that `advance` will report."""
         self._total = max(self._total or 0, self._done) + work
 
+    def report(self, status: str, **known: Any) -> None:
+        """Say what a search is doing, for the progress bar, and what it has established."""
+        self.known |= known
+        if isinstance(self._progress, ProgressBar):
+            self._progress.status = status
+
     def advance(self, work: int = 0, **known: Any) -> None:
-        """Report progress and honour the timeout; `known` is what a GaveUpError would carry."""
+        """Report progress and honour the timeout; a GaveUpError would carry `known` too."""
         self._done += work
         if self._progress:
             self._progress(min(self._done, self._total or self._done), self._total)
         if self._timeout and time.monotonic() - self._started > self._timeout:
+            known = self.known | known
             facts = ", ".join(
                 f"{name.replace('_', ' ')} {value}"
                 for name, value in known.items()

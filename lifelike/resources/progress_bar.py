@@ -9,9 +9,14 @@ _SECONDS_BETWEEN_DRAWINGS = 0.2
 
 
 class ProgressBar:
-    """A progress callback that shows itself once a job has proved long, and leaves no trace."""
+    """A progress callback that shows itself once a job has proved long, and leaves no trace.
+
+    Attributes:
+        status: What a search is doing. It takes the place of the time left, which none can tell.
+    """
 
     def __init__(self) -> None:
+        self.status = ""
         self._started = time.monotonic()
         self._next_drawing = self._started + _QUIET_SECONDS
         self._pace = _Pace(0, None, self._started)
@@ -27,7 +32,8 @@ class ProgressBar:
         self._next_drawing = now + _SECONDS_BETWEEN_DRAWINGS
         self._view = self._view or _open_view()
         elapsed, left = _clock(now - self._started), _clock(self._pace.seconds_left(now))
-        self._view.draw(done, total, f"{elapsed} elapsed {left} remaining")
+        rest = f", {self.status}" if self.status and total is None else f" {left} remaining"
+        self._view.draw(done, total, f"{elapsed} elapsed{rest}")
 
     def close(self) -> None:
         if self._view is not None:

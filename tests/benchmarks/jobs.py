@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import peers
 
-from lifelike import Pattern, Rule
+from lifelike import Pattern, Rule, atlas
 
 LIFE = Rule("B3/S23")
 OWN_ORPHAN = Path(__file__).parents[2] / "examples" / "orphan.rle"
@@ -18,6 +18,13 @@ def soup(*shape, states=2, seed=0):
 
 def square(kind, side):
     return soup(side, side) if kind == "random" else np.full((side, side), int(kind == "all-alive"))
+
+
+def symmetric_targets(size):
+    """Random 11×11 patterns with all the symmetry of a square, each in a dead ring."""
+    eighth = np.triu(soup(size, 6, 6))
+    fold = [0, 1, 2, 3, 4, 5, 4, 3, 2, 1, 0]
+    return np.pad((eighth | eighth.swapaxes(1, 2))[:, fold][:, :, fold], [(0, 0), (1, 1), (1, 1)])
 
 
 def count(target, rule=LIFE, **options):
@@ -52,6 +59,28 @@ def speed():
         "count, all-dead 5×500": partial(count, np.zeros((5, 500), int)),
         "count, all-dead 500×5": partial(count, np.zeros((500, 5), int)),
         "distribution, 5×5": lambda: len(LIFE.count_distribution((5, 5)).counts),
+    }
+
+
+def batches():
+    return {
+        "10,000 counts, random 5×5": lambda: sum(
+            LIFE.preimages_of_each(soup(10_000, 5, 5)).count()
+        ),
+        "census, 5×5 torus": lambda: LIFE.count_distribution((5, 5), boundary="torus").orphans,
+        "census, W110 on a ring of 25": lambda: Rule("W110:T25").count_distribution().orphans,
+        "atlas, order 2 of all rules": lambda: len(atlas("all", order=2)),
+    }
+
+
+def measures():
+    offsets = [(rows, columns) for columns in range(5) for rows in range(columns + 1)]
+    return {
+        "3×3 blocks, one step": lambda: LIFE.blocks((3, 3)).entropy(0.3),
+        "3×3 blocks, two steps": lambda: LIFE.blocks((3, 3), 2).entropy(0.3),
+        "correlations, two steps": lambda: [LIFE.correlation(each, 2) for each in offsets],
+        "correlation, three steps": lambda: LIFE.correlation((0, 1), 3),
+        "Derrida curve, two steps": lambda: LIFE.derrida(2),
     }
 
 
@@ -152,6 +181,8 @@ def sections(orphans):
     """{section: {row: {contender: job}}}."""
     alone = {
         "speed": speed(),
+        "batches": batches(),
+        "measures": measures(),
         "families": families(),
         "growth": growth(),
         "memory": memory(),
@@ -165,4 +196,10 @@ def sections(orphans):
         "counting": counting_peers(),
         "smallest": smallest_peers(),
         "existence": existence_peers(orphans),
+        "incremental": {
+            "2,000 symmetric 11×11": {
+                "lifelike": lambda: sum(LIFE.preimages_of_each(symmetric_targets(2000)).exists()),
+                "CaDiCaL": lambda: peers.cadical_exists_each(symmetric_targets(2000)),
+            }
+        },
     }

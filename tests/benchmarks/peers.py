@@ -94,6 +94,41 @@ def cadical_exists(target):
         return solver.solve()
 
 
+def cadical_exists_each(targets):
+    """One solver, with a variable for each target cell, and each target as assumptions."""
+    from pysat.solvers import Cadical195
+
+    first = cell_count(targets[0]) + 1
+    switches = range(first, first + targets[0].size)
+    formula = [
+        [-switch if state else switch, *(sign * window[place] for place, sign in clause)]
+        for switch, (_, window) in zip(switches, windows(targets[0]), strict=True)
+        for state in (0, 1)
+        for clause in _cell_clauses(state)
+    ]
+    with Cadical195(bootstrap_with=formula) as solver:
+        assumptions = np.where(targets.reshape(len(targets), -1), 1, -1) * switches
+        return sum(map(solver.solve, assumptions.tolist()))
+
+
+def torus_ancestor(solver_name, target, steps):
+    """One formula for all the steps. Generation 0 is the ancestor, and the last is the target."""
+    from pysat.solvers import Solver
+
+    numbers = np.arange(1, (steps + 1) * target.size + 1).reshape(steps + 1, *target.shape)
+    moves = list(product((1, 0, -1), repeat=2))
+    around = np.stack([np.roll(numbers[:-1], move, (1, 2)) for move in moves], axis=-1)
+    with Solver(solver_name) as solver:
+        for literal in (numbers[-1] * np.where(target, 1, -1)).ravel().tolist():
+            solver.add_clause([literal])
+        checks = zip(around.reshape(-1, 9).tolist(), numbers[1:].ravel().tolist(), strict=True)
+        for window, result in checks:
+            for state, unless in enumerate([result, -result]):
+                for clause in _cell_clauses(state):
+                    solver.add_clause([unless, *(sign * window[place] for place, sign in clause)])
+        assert solver.solve()
+
+
 def rc2_smallest(target):
     from pysat.examples.rc2 import RC2
     from pysat.formula import WCNF

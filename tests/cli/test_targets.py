@@ -147,3 +147,11 @@ def test_the_hint_is_given_where_it_can_be_followed(command, monkeypatch, line, 
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     assert command(f"{line} -", GLIDER).status == 0
     assert ("--boundary isolated" in terminal.getvalue()) == is_hinted
+
+
+def test_each_with_a_checkpoint(command):
+    plain = command("count - --each", TWO)
+    assert command("count - --each --checkpoint job", TWO) == plain
+    assert command("count - --each --checkpoint job", TWO) == plain
+    assert "another job" in command("eden - --each --checkpoint job", TWO).err
+    assert "need --each" in command("count o! --checkpoint other").err

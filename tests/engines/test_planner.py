@@ -197,7 +197,7 @@ def test_giving_up_says_what_is_known(monkeypatch):
     monkeypatch.setattr("lifelike.resources.budget.time", clock)
     members = LIFE.preimages(LIFE.step(soup(7)), engine="sat")
     with pytest.raises(GaveUpError, match="optimum at most") as stopped:
-        members.smallest(timeout=20)
+        members.smallest(timeout=6)
     known = stopped.value.known
     assert known["best"] in members
     assert (

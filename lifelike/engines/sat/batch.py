@@ -168,8 +168,7 @@ class _Formula:
         self._literals = np.pad(self._encoding.literals[outputs], [(0, 0), (0, 1)])
         # It outlives any one shard's budget, and its limited effort keeps each call short.
         self._solver = Solver(Budget(), False, math.inf, effort)
-        for clauses in self._encoding.batches():
-            self._solver.add(clauses)
+        self._solver.load(self._encoding)
 
     def solve(self, images: Array, budget: Budget) -> tuple[list[bool | None], Array]:
         """Whether each image has such a parent, or None; and [parent, cell] for those that do."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.relations import Operands, Relation, open_checks
+from lifelike.model.transition import Transition
 
 Clauses = list[list[int]]
 
@@ -62,11 +63,7 @@ class Encoding:
             switch = 0 if switches is None else int(switches[check])
             by_operands[operands, bool(switch)].append([*variables, switch])
         for (operands, is_switched), members in by_operands.items():
-            relation = Relation.from_operands(constraints.transition, operands, len(members[0]) - 1)
-            is_direct = (
-                constraints.transition.states == 2 and len(relation.codes) <= _MOST_DIRECT_SLOTS
-            )
-            template = _prime_clauses(relation) if is_direct else _diagram_clauses(relation)
+            template = _template(constraints.transition, operands, len(members[0]) - 1)
             extras = int(max((abs(clauses).max(initial=0) for clauses in template), default=0))
             for first in range(0, len(members), _CHECKS_PER_BATCH):
                 batch = np.array(members[first : first + _CHECKS_PER_BATCH])
@@ -88,6 +85,13 @@ class Encoding:
 
 # A template is a list of arrays [clause, literal], one for each length of clause. Its literal
 # 1 + slot * states + state says that the slot has that state; higher ones are the check's own.
+
+
+@lru_cache(maxsize=1024)
+def _template(transition: Transition, operands: Operands, slots: int) -> list[Array]:
+    relation = Relation.from_operands(transition, operands, slots)
+    is_direct = transition.states == 2 and slots <= _MOST_DIRECT_SLOTS
+    return _prime_clauses(relation) if is_direct else _diagram_clauses(relation)
 
 
 def _instantiate(clauses: Array, table: Array, is_switched: bool) -> Clauses:

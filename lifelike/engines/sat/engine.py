@@ -11,9 +11,8 @@ import numpy as np
 from lifelike.engines.base import Certainty, Offer, Plan, Task
 from lifelike.engines.listing import ListingEngine
 from lifelike.engines.sat.encoding import Encoding
-from lifelike.engines.sat.optimiser import find_optimum
+from lifelike.engines.sat.race import Race
 from lifelike.engines.sat.solver import Solver
-from lifelike.errors import LifelikeError
 from lifelike.model.cells import ANY, Array
 
 _BYTES_PER_INPUT = 2000
@@ -53,15 +52,11 @@ class SatEngine(ListingEngine):
 
     def _load(self, switches: Array | None = None) -> Solver:
         solver = Solver(self.budget, self.is_large, *self._effort)
-        for clauses in self._encoding.batches(switches):
-            solver.add(clauses)
+        solver.load(self._encoding, switches)
         return solver
 
     def _witnesses(self, models: list[list[int]]) -> Array:
-        cells = self._encoding.decode(models)
-        if not self.constraints.run_forward(cells.T)[1].all():
-            raise LifelikeError("the solver's pattern fails when stepped forward; this is a bug")
-        return cells
+        return self.constraints.confirmed(self._encoding.decode(models))
 
     def _witness(self, model: list[int]) -> Array:
         return np.asarray(self._witnesses([model])[0])
@@ -75,9 +70,14 @@ class SatEngine(ListingEngine):
             yield from self._witnesses(models)
 
     def solutions(self) -> Iterator[Array]:
-        for solution in self.listed():
-            self._solver.effort_left = math.inf  # No other engine can take over from here.
-            yield solution
+        if (first := self._race().first()) is None:
+            return
+        yield first
+        self._solver.effort_left = math.inf  # No other engine can take over from here.
+        yield from (other for other in self.listed() if not np.array_equal(other, first))
+
+    def _race(self) -> Race:
+        return Race(self.constraints, self.budget, self.is_large, self._effort)
 
     def unlike(self, solution: Array, variables: Array) -> Iterator[Array]:
         switch = int(self._encoding.new_variables(1)[0])
@@ -109,14 +109,7 @@ class SatEngine(ListingEngine):
         return agreed
 
     def optimum(self, largest: bool) -> Array | None:
-        return find_optimum(
-            self._solver,
-            self._encoding,
-            self.constraints,
-            self.constraints.open_cells,
-            self._witness,
-            largest,
-        )
+        return self._race().optimum(largest)
 
     def essential_checks(self) -> Array | None:
         """Which of the last generation's checks make a minimal contradiction, if they make one."""

@@ -76,11 +76,12 @@ class ProcessHost:
         self._stop = weakref.finalize(self, _kill, self._process, lifeline)
         self.call("add", [])  # Until it listens, a long request could block with nobody watching.
 
-    def call(self, name: str, *arguments: Any) -> Any:
+    def call(self, name: str, *arguments: Any, meanwhile: Callable[[], None] = lambda: None) -> Any:
         try:
             with suppress(BrokenPipeError):  # It has ended, and will have said why.
                 pickle.dump((name, arguments), self._process.stdin)
                 self._process.stdin.flush()
+            meanwhile()
             self._await_answer()
             return pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError) as error:

@@ -9,8 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
-
 from lifelike.engines.sat.encoding import Encoding
 from lifelike.engines.sat.solver import Solver
 from lifelike.model.cells import Array
@@ -21,18 +19,13 @@ def find_optimum(
     solver: Solver,
     encoding: Encoding,
     constraints: Constraints,
-    open_cells: Array,
-    witness: Callable[[list[int]], Array],
     largest: bool,
-) -> Array | None:
-    """The cells of a best solution, or None if there is none. `witness` gives a model's cells."""
-    wishes = (encoding.literals[open_cells, 0] * (-1 if largest else 1)).tolist()
+    proved: Callable[[int], None] = lambda bound: None,
+) -> Array:
+    """The cells of a best solution, given that there is one. `proved` hears of each bound."""
+    wishes = (encoding.literals[constraints.open_cells, 0] * (-1 if largest else 1)).tolist()
     solver.prefer(wishes)
-    if (model := solver.solve()) is None:
-        return None
-    best = witness(model)
-    found = int(np.count_nonzero(best))
-    bound = constraints.fixed_population + largest * len(open_cells)
+    bound = constraints.fixed_population + largest * len(wishes)
     # For each wish that replaced a core: the core's failures, and how many of them it allows.
     allowances: dict[int, tuple[tuple[int, ...], int]] = {}
 
@@ -42,21 +35,15 @@ def find_optimum(
             wishes.append(wish)
             allowances[wish] = failures, most
 
-    while bound != found:
-        low, high = sorted((bound, found))
-        solver.known |= {
-            "optimum_at_least": low,
-            "optimum_at_most": high,
-            "best": constraints.draw(best),
-        }
-        if (model := solver.solve(wishes)) is not None:
-            return witness(model)
+    while (model := solver.solve(wishes)) is None:
         core = solver.core()
         bound += -1 if largest else 1
+        proved(bound)
         for wish in core:
             wishes.remove(wish)
             if wish in allowances:
                 failures, most = allowances.pop(wish)
                 allow(failures, most + 1)
         allow(tuple(-wish for wish in core), 1)
-    return best
+    solution: Array = encoding.decode([model])[0]
+    return solution

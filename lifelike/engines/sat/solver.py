@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 from lifelike.engines.base import UnsuitedError
+from lifelike.engines.sat.encoding import Encoding
 from lifelike.engines.sat.hosts import ProcessHost, ThreadHost
+from lifelike.model.cells import Array
 from lifelike.resources import Budget
 
 _CONFLICTS_PER_SLICE = 4000
 _MODELS_PER_SLICE = 128
+_CLAUSES_PER_CALL = 10_000
 # Effort is counted in nominal seconds and never on the clock, so that answers are reproducible.
 _EFFORT_PER_SLICE = 0.15
 _EFFORT_PER_CALL = 2e-4
+_EFFORT_PER_CLAUSE = 3e-6
 
 
 class Solver:
@@ -22,19 +28,31 @@ class Solver:
     Attributes:
         effort_left: Nominal seconds until it raises UnsuitedError.
         effort_for_each: The same for a single call.
+        effort_spent: The nominal seconds so far, with those for loading the formula.
+        meanwhile: Other work to do during each slice. It is given the last slice's effort.
         known: What a GaveUpError should report.
     """
 
     def __init__(
-        self, budget: Budget, is_large: bool, effort: float, effort_for_each: float
+        self, budget: Budget, has_own_process: bool, effort: float, effort_for_each: float
     ) -> None:
         # A bound method would make a cycle, and keep the process until the next collection.
         known: dict[str, Any] = {}
-        self._host = ProcessHost(lambda: budget.advance(**known)) if is_large else ThreadHost()
+        self._host = (
+            ProcessHost(lambda: budget.advance(**known)) if has_own_process else ThreadHost()
+        )
         self._budget = budget
         self.effort_left = effort
         self.effort_for_each = effort_for_each
+        self.effort_spent = self._last_effort = 0.0
+        self.meanwhile: Callable[[float], None] | None = None
         self.known = known
+
+    def load(self, encoding: Encoding, switches: Array | None = None) -> None:
+        clauses = chain.from_iterable(encoding.batches(switches))
+        while batch := list(islice(clauses, _CLAUSES_PER_CALL)):
+            self.add(batch)
+            self.effort_spent += _EFFORT_PER_CLAUSE * len(batch)
 
     def add(self, clauses: Iterable[Sequence[int]]) -> None:
         self._host.call("add", clauses)
@@ -55,16 +73,30 @@ class Solver:
 
     def solve(self, assumptions: Sequence[int] = ()) -> list[int] | None:
         """A model, or None if there is proved to be none."""
-        self.effort_left -= _EFFORT_PER_CALL
+        self._spend(_EFFORT_PER_CALL)
         left_for_this = self.effort_for_each
         while min(self.effort_left, left_for_this) > 0:
-            outcome = self._host.call("search", assumptions, _CONFLICTS_PER_SLICE)
-            if outcome is not None:
+            if (outcome := self._run_slice(assumptions)) is not None:
                 return outcome or None
-            self.effort_left -= _EFFORT_PER_SLICE
+            self._spend(_EFFORT_PER_SLICE)
             left_for_this -= _EFFORT_PER_SLICE
             self._budget.advance(**self.known)
         raise UnsuitedError("a short search did not settle it, though engine 'sat' would go on")
+
+    def _spend(self, effort: float) -> None:
+        self.effort_left -= effort
+        self.effort_spent += effort
+        self._last_effort = effort
+
+    def _run_slice(self, assumptions: Sequence[int]) -> Any:
+        request = "search", assumptions, _CONFLICTS_PER_SLICE
+        if self.meanwhile is None:
+            return self._host.call(*request)
+        other_work = partial(self.meanwhile, self._last_effort)
+        if isinstance(self._host, ProcessHost) and self._budget.threads > 1:
+            return self._host.call(*request, meanwhile=other_work)
+        other_work()
+        return self._host.call(*request)
 
     def batches_of_models(self, variables: int) -> Iterator[list[list[int]]]:
         """Every model once, as far as its first so many variables go."""
@@ -73,7 +105,7 @@ class Solver:
             models = self._host.call(
                 "exclude_nearby", model[:variables], size, _CONFLICTS_PER_SLICE // _MODELS_PER_SLICE
             )
-            self.effort_left -= _EFFORT_PER_CALL * (len(models) - 1)
+            self._spend(_EFFORT_PER_CALL * (len(models) - 1))
             yield models
             self._budget.advance(len(models))
             size = min(2 * size, _MODELS_PER_SLICE)

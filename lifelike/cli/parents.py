@@ -1,0 +1,143 @@
+"""The command that finds a target's precursors."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from lifelike.cli.messages import tell
+from lifelike.cli.options import Plot
+from lifelike.cli.output import print_lines
+from lifelike.cli.questions import Question, Questions
+from lifelike.cli.results import PatternWriter, Results, Trim
+from lifelike.errors import GaveUpError, warn, whole_number
+from lifelike.pattern import Pattern
+
+_DEFAULT_LIMIT = 1000
+NO_PRECURSOR = 1
+
+ExitCode = Annotated[
+    bool, typer.Option("--exit-code", help="Exit with status 1 if a target has no precursor.")
+]
+
+
+def parent(
+    questions: Questions,
+    *,
+    smallest: Annotated[
+        bool, typer.Option("--smallest", help="With the fewest live cells, proved.")
+    ] = False,
+    largest: Annotated[
+        bool, typer.Option("--largest", help="With the most live cells, proved.")
+    ] = False,
+    every: Annotated[bool, typer.Option("--all", help="List them all, up to --limit.")] = False,
+    limit: Annotated[
+        int | None,
+        typer.Option(metavar="N", help=f"The most that --all lists. [default: {_DEFAULT_LIMIT}]"),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Another may find another precursor.")] = 1,
+    trim: Trim = False,
+    exit_code: ExitCode = False,
+    results: Results,
+    plot: Plot = None,
+) -> int:
+    """Find a precursor, as RLE that pastes into Golly.
+
+    By default it has few live cells, with no proof that they are the fewest. On a timeout or
+    Ctrl-C, the best so far is printed. For one that evolves into the pattern and nothing else,
+    use --boundary isolated.
+
+    Examples:
+        lifelike parent glider.rle --smallest --boundary isolated
+        lifelike parent glider.rle --steps 2 --plot parent.png
+        lifelike parent xq4_153 --boundary isolated --all --trim --output parents.rle
+    """
+    if smallest + largest + every > 1:
+        raise typer.BadParameter("choose one of --smallest, --largest and --all")
+    if limit is not None and not every:
+        raise typer.BadParameter("--limit goes with --all")
+    if plot and every:
+        raise typer.BadParameter("--plot draws one pattern, so it cannot go with --all")
+    limit = whole_number("--limit", _DEFAULT_LIMIT if limit is None else limit, 1)
+    questions.source.check_one_plot(plot)
+    questions.hint_at_isolated()
+    key = "smallest" if smallest else "largest" if largest else "first"
+    status = 0
+    for question in questions.asked:
+        if every:
+            exists = _show_all(question, iter(question.precursors), limit, results, trim)
+        else:
+            answer = _find_and_show(question, key, seed, results, trim)
+            exists = answer is not None
+        if not (exists or results.as_json):
+            print_lines(f"The {question.caption}, has no precursor.")
+        if exit_code and not exists:
+            status = NO_PRECURSOR
+        if plot and answer is not None:
+            from lifelike import plots
+
+            with plots.saved_to(plot) as ax:
+                plots.precursor(question.padded, answer, ax=ax)
+    return status
+
+
+def _find_and_show(
+    question: Question, key: str, seed: int, results: PatternWriter, trim: bool
+) -> Pattern | None:
+    precursors = question.precursors
+    try:
+        found: Pattern | None = (
+            precursors.sparse(seed) if key == "first" else getattr(precursors, key)()
+        )
+    except (GaveUpError, KeyboardInterrupt) as stop:
+        if best := getattr(stop, "best", None):
+            _show_best_so_far(question, best, vars(stop)["known"], results, trim)
+        raise
+    kind = "precursor" if key == "first" else f"{key} precursor"
+    text = found and add_precursor(
+        question, found, f"A {kind} ({found.population} cells)", results, trim
+    )
+    if results.as_json:
+        question.print_json(**{key: text}, population=found and found.population)
+    return found
+
+
+def _show_best_so_far(
+    question: Question, best: Pattern, known: dict[str, int], results: PatternWriter, trim: bool
+) -> None:
+    low, high = known["optimum_at_least"], known["optimum_at_most"]
+    title = f"The best precursor so far ({best.population} cells)"
+    text = add_precursor(question, best, title, results, trim)
+    if results.as_json:
+        question.print_json(
+            best=text, population=best.population, optimum_at_least=low, optimum_at_most=high
+        )
+    results.save()
+    tell(f"stopped early: the optimum has {low} to {high} cells")
+
+
+def _show_all(
+    question: Question, members: Iterator[Pattern], limit: int, results: PatternWriter, trim: bool
+) -> bool:
+    """List up to `limit` precursors, and say whether there was any."""
+    texts = [
+        add_precursor(
+            question, found, f"Precursor {number} ({found.population} cells)", results, trim
+        )
+        for number, found in zip(range(1, limit + 1), members, strict=False)
+    ]
+    is_complete = next(members, None) is None
+    if results.as_json:
+        question.print_json(all=texts, complete=is_complete)
+    if not is_complete:
+        warn(
+            f"the {question.caption}, has more than the {limit:,} precursors listed; raise --limit"
+        )
+    return bool(texts)
+
+
+def add_precursor(
+    question: Question, found: Pattern, title: str, results: PatternWriter, trim: bool
+) -> str:
+    caption = f"{title} of the {question.caption}"
+    return results.add(found, question.target, question.boundary, caption, trim)

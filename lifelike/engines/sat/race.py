@@ -1,0 +1,117 @@
+"""The whole formula and the stages, side by side.
+
+The stages are quick to find patterns, and the whole formula can prove that there is none or no
+better one. They take turns of nominal time, so the same one always wins.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lifelike.engines.sat.bounds import Bounds
+from lifelike.engines.sat.encoding import Encoding
+from lifelike.engines.sat.optimiser import find_optimum
+from lifelike.engines.sat.solver import Solver
+from lifelike.engines.sat.stages.history import Work
+from lifelike.engines.sat.stages.search import go_back
+from lifelike.model.cells import Array
+from lifelike.model.constraints import Constraints
+from lifelike.resources import Budget
+
+# Up to this size the whole formula goes first, and often needs no help.
+_MOST_CHECKS_OF_A_SMALL_FORMULA = 256
+_HEAD_START_PER_INPUT = 1e-4  # twice the time to load the clauses
+_CHECKS_OF_A_NOMINAL_SLICE = 400  # On a larger formula the solver's slices take longer.
+
+
+class _SettledError(Exception):
+    """Ends the solver's search, as the answer is known."""
+
+    def __init__(self, solution: Array | None) -> None:
+        self.solution = solution
+
+
+class Race:
+    """Searches for one pattern of a set.
+
+    Args:
+        constraints: The set.
+        budget: Hears of the phase, and of the best pattern so far.
+        is_large: Whether the solver needs a process of its own in any case.
+        effort: The nominal seconds after which to raise UnsuitedError: in all, and for one call.
+    """
+
+    def __init__(
+        self, constraints: Constraints, budget: Budget, is_large: bool, effort: tuple[float, float]
+    ) -> None:
+        self._constraints, self._budget, self._effort = constraints, budget, effort
+        self._is_small = len(constraints.outputs) <= _MOST_CHECKS_OF_A_SMALL_FORMULA
+        has_slow_slices = not self._is_small or len(constraints.generations) > 2
+        self._needs_process = is_large or (has_slow_slices and budget.threads > 1)
+
+    def first(self) -> Array | None:
+        constraints = self._constraints
+
+        def in_stages() -> Work[None]:
+            is_easy = self._is_small and len(constraints.generations) == 1
+            if constraints.has_known_target and not is_easy:
+                raise _SettledError((yield from go_back(constraints, self._budget)))
+
+        def as_a_whole(solver: Solver, encoding: Encoding) -> Array | None:
+            solver.prefer(encoding.literals[constraints.choices > 1, 0].tolist())
+            model = solver.solve()
+            return None if model is None else encoding.decode([model])[0]
+
+        self._budget.report("searching")
+        return self._run(in_stages(), as_a_whole)
+
+    def optimum(self, largest: bool) -> Array | None:
+        if (solution := self.first()) is None:
+            return None
+        bounds = Bounds(self._constraints, solution, largest, self._budget)
+
+        def settle_if_met() -> None:
+            if bounds.have_met:
+                raise _SettledError(bounds.best)
+
+        def improving() -> Work[None]:
+            generator = np.random.default_rng(0)
+            while True:
+                for seconds in bounds.improve(generator):
+                    settle_if_met()
+                    yield seconds
+
+        def proved(bound: int) -> None:
+            bounds.prove(bound)
+            settle_if_met()
+
+        def as_a_whole(solver: Solver, encoding: Encoding) -> Array:
+            return find_optimum(solver, encoding, self._constraints, largest, proved)
+
+        return solution if bounds.have_met else self._run(improving(), as_a_whole)
+
+    def _run(
+        self, stages: Work[None], as_a_whole: Callable[[Solver, Encoding], Array | None]
+    ) -> Array | None:
+        constraints, credit = self._constraints, 0.0
+
+        def work_on_stages(seconds: float) -> None:
+            nonlocal credit
+            credit += seconds
+            while credit > 0:
+                credit -= next(stages, np.inf)
+
+        slowdown = len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE
+        try:
+            if not self._is_small:
+                work_on_stages(min(_HEAD_START_PER_INPUT * constraints.inputs.size, *self._effort))
+            encoding = Encoding(constraints)
+            solver = Solver(self._budget, self._needs_process, *self._effort)
+            solver.load(encoding)
+            solver.meanwhile = lambda seconds: work_on_stages(slowdown * seconds)
+            solution = as_a_whole(solver, encoding)
+        except _SettledError as settled:
+            solution = settled.solution
+        return None if solution is None else constraints.confirmed(solution)

@@ -1,0 +1,64 @@
+"""Finds a history by choosing each generation so that the one before it is easy to find."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifelike.engines.sat.stages.history import BITS_FOR_A_CELL, WHOLE, History, Work
+from lifelike.engines.sat.stages.repair import Outcome
+from lifelike.engines.sat.stages.stage import Prices, Stage
+from lifelike.model.cells import Array
+from lifelike.model.constraints import Constraints
+from lifelike.resources import Budget
+
+_SECONDS_FOR_A_REPAIR = 0.3
+
+
+def go_back(constraints: Constraints, budget: Budget) -> Work[Array | None]:
+    """A solution, or None if the target is proved to have no parent. Otherwise it never ends.
+
+    Each attempt keeps what it can of the one before, and takes more care over every generation.
+    """
+    steps = len(constraints.generations)
+    prices = Prices(BITS_FOR_A_CELL) if steps == 1 else None
+    history = History(constraints, prices, budget, np.random.default_rng(0))
+    values, attempt = history.values, 0
+    while True:
+        attempt += 1
+        later = None
+        for depth, stage in enumerate(history.stages, start=1):
+            budget.report(f"searching: step {depth} of {steps} back, attempt {attempt}")
+            if not history.can_guess:
+                values[stage.is_open] = constraints.allowed[stage.is_open].argmax(axis=1)
+            elif later:
+                yield from _guess_with_look_ahead(history, later, stage, attempt)
+            elif len(stage.wrong_checks(values)):
+                yield from _cross_with_guesses(history, stage)
+            outcome = yield from history.mend(stage, values, attempt * _SECONDS_FOR_A_REPAIR)
+            if outcome is Outcome.IMPOSSIBLE and later is None:
+                return None
+            if outcome is not Outcome.MENDED:
+                break
+            if depth == steps:
+                return history.solution
+            if not history.can_guess:
+                yield from history.optimise_patches(stage)
+            later = stage
+
+
+def _cross_with_guesses(history: History, stage: Stage) -> Work[None]:
+    for guess in (yield from history.guesses(stage, WHOLE, 2)):
+        stage.take_best_of(history.values, guess)
+
+
+def _guess_with_look_ahead(
+    history: History, later: Stage, stage: Stage, attempt: int
+) -> Work[None]:
+    yield from _cross_with_guesses(history, stage)
+    tried: set[bytes] = set()
+    least_rounds = attempt - 1 if stage.generation > 0 else 0
+    for done in range(2 * attempt - 1):
+        if done >= least_rounds and not len(stage.wrong_checks(history.values)):
+            return
+        yield from history.look_ahead(later, stage, tried)
+        yield from _cross_with_guesses(history, stage)

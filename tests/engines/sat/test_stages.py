@@ -1,0 +1,214 @@
+"""The search in stages, against brute force on small grids and by stepping on large ones."""
+
+from itertools import islice
+
+import numpy as np
+import pytest
+from brute_force import VON_NEUMANN, cases
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lifelike import GaveUpError, LifelikeError, Pattern, Rule
+from lifelike.analysis import questions
+from lifelike.engines.native import instruction_sets
+from lifelike.engines.sat import race
+from lifelike.engines.sat.stages import search, thinning
+from lifelike.engines.sat.stages.history import WHOLE, History
+from lifelike.engines.sat.stages.stage import Prices, Stage
+from lifelike.resources import Budget
+
+LIFE = Rule("B3/S23")
+GLIDER = Pattern.parse("bo$2bo$3o!")
+ANY_FAMILY = st.one_of(
+    cases(max_bits=13),
+    cases([VON_NEUMANN], states=3, max_bits=11),
+    cases([[(-2,), (0,), (3,)]], max_side=9, max_steps=3, max_bits=11),
+)
+
+
+def board(side, steps=8, rule=LIFE, boundary="torus", seed=0):
+    soup = np.random.default_rng(seed).random((side, side)) < 0.35
+    return rule.step(soup, steps, boundary)
+
+
+def outcome_of(work, most_pieces):
+    """What the work returns, in a list, which is empty if it is not done by then."""
+    try:
+        for _ in range(most_pieces):
+            next(work)
+    except StopIteration as done:
+        return [done.value]
+    return []
+
+
+@pytest.fixture
+def brief_thinning(monkeypatch):
+    monkeypatch.setattr(thinning, "_PATIENCE_WITH_GUESSES", 1)
+    monkeypatch.setattr(thinning, "_PATIENCE_WITHOUT", 1)
+
+
+@settings(max_examples=30)
+@given(ANY_FAMILY)
+def test_stages_alone_never_give_a_wrong_answer(case):
+    parents, constraints = case.parents(), case.preimages()._constraints
+    if constraints.is_contradictory:
+        return
+    outcome = outcome_of(search.go_back(constraints, Budget(threads=1)), 20)
+    assert outcome or case.steps > 1
+    for solution in outcome:
+        if solution is None:
+            assert not len(parents)
+        else:
+            assert constraints.draw(solution).tolist() in parents.tolist()
+
+
+@settings(max_examples=25)
+@given(ANY_FAMILY, st.booleans())
+def test_questions_agree_with_brute_force_when_the_stages_go_first(
+    monkeypatch, brief_thinning, case, is_narrowed
+):
+    monkeypatch.setattr(race, "_MOST_CHECKS_OF_A_SMALL_FORMULA", -1)
+    monkeypatch.setattr(questions, "_SECONDS_WORTH_AN_OPTIMUM", -1)
+    parents, members = case.parents(), case.preimages(engine="sat", threads=1)
+    if is_narrowed:
+        known = np.full(members.shape, Pattern.ANY)
+        known.flat[known.size // 2] = 1
+        members = members.where(known)
+        parents = parents[np.isin(parents.reshape(-1, known.size)[:, known.size // 2], [1, -1])]
+    assert members.exists() == bool(len(parents))
+    for found in (members.first(), members.sparse(), members.smallest()):
+        assert found.array.tolist() in parents.tolist() if len(parents) else found is None
+    if len(parents):
+        assert found.population == min(np.count_nonzero(parent > 0) for parent in parents)
+
+
+def test_moves_can_be_made_alone_and_add_up():
+    constraints = LIFE.preimages(board(14), boundary="torus")._constraints
+    generator = np.random.default_rng(1)
+    stage = Stage(constraints, 0, Prices(0.5, generator.random(512)))
+    values = constraints.allowed.argmax(axis=1)
+    other = np.where(stage.is_open & (generator.random(len(values)) < 0.05), 1, values)
+    moves = stage.moves(values, other)
+    assert len(moves) > 2
+    for move in moves:
+        before = values.copy()
+        values[move.variables] = move.states
+        assert stage.compare(before, values) == (move.extra_wrong, pytest.approx(move.extra_cost))
+    assert np.array_equal(values, other)
+
+
+@pytest.mark.parametrize("boundary", ["torus", "dead", "free", "isolated"])
+def test_a_guess_is_nearly_a_parent_and_the_same_for_every_instruction_set(boundary, monkeypatch):
+    constraints = LIFE.preimages(board(19), boundary=boundary)._constraints
+    guesses = []
+    for name in instruction_sets():
+        monkeypatch.setenv("LIFELIKE_INSTRUCTION_SET", name)
+        history = History(constraints, None, Budget(), np.random.default_rng(0))
+        ((guess,),) = outcome_of(history.guesses(history.stages[0], WHOLE, 1), 2)
+        guesses.append(guess.tolist())
+    assert guesses == guesses[:1] * len(guesses)
+    # The seam of a soup from a torus makes the target unnatural under the other boundaries.
+    assert len(history.stages[0].wrong_checks(guess)) <= (1 if boundary == "torus" else 10)
+
+
+def test_an_ancestor_is_the_same_on_any_number_of_threads():
+    target = board(20)
+    found = [LIFE.preimages(target, 3, "torus").first(threads=threads) for threads in (1, 2)]
+    assert found[0] == found[1]
+    assert LIFE.step(found[0], 3, "torus") == target
+
+
+def test_a_glider_on_a_large_torus_gets_a_small_parent(brief_thinning):
+    parents = LIFE.preimages(GLIDER.pad(11), boundary="torus")
+    assert parents.first().population <= 6
+    assert parents.sparse().population == 5
+
+
+@pytest.mark.parametrize(
+    ("rule", "boundary"),
+    [
+        *(("B3/S23", each) for each in ("free", "klein", "sphere")),
+        ("B3/S23", ("free", "torus")),
+        ("B2/S34H", "torus"),
+        pytest.param("B2/S/C3", "torus", marks=pytest.mark.slow),
+    ],
+)
+def test_sparse_parents_step_to_the_target(rule, boundary, brief_thinning):
+    rule = Rule(rule)
+    before = board(22 if boundary == "free" else 18, 2, rule, boundary)
+    target = rule.step(before, 1, boundary).array.copy()
+    target[3:5, 6] = Pattern.ANY
+    known = np.full(before.shape, Pattern.ANY)
+    known[9] = before.array[9]
+    found = rule.preimages(target, boundary=boundary).where(known).sparse()
+    assert np.array_equal(found.array[9], known[9])
+    assert np.all((rule.step(found, 1, boundary).array == target) | (target == Pattern.ANY))
+    assert found.population <= 1.1 * before.population
+
+
+def test_an_orphan_on_a_large_board_is_proved_without_the_whole_formula(monkeypatch):
+    seeds, target = Rule("B2/S"), np.pad(np.ones((3, 5), int), 10)
+    assert seeds.preimages(target[9:14, 9:16]).count() == 0
+    monkeypatch.setattr(race, "_HEAD_START_PER_INPUT", 1)
+    monkeypatch.setattr(race, "Encoding", None)
+    assert seeds.preimages(target).sparse() is None
+
+
+def test_the_whole_formula_finds_what_the_stages_cannot(monkeypatch):
+    monkeypatch.setattr(race, "go_back", lambda *arguments: iter(lambda: 1.0, None))
+    assert LIFE.preimages(GLIDER.pad(7), 2, "dead").first() in LIFE.preimages(
+        GLIDER.pad(7), 2, "dead"
+    )
+
+
+def test_a_wrong_pattern_from_the_stages_is_caught(monkeypatch):
+    def all_dead(constraints, budget):
+        yield 0.0
+        return np.zeros(constraints.cell_count, np.int16)
+
+    monkeypatch.setattr(race, "go_back", all_dead)
+    with pytest.raises(LifelikeError, match="fails when stepped forward"):
+        LIFE.preimages(board(20), boundary="torus").first()
+
+
+def test_listing_goes_on_from_the_first_pattern_without_repeating_it():
+    parents = LIFE.preimages(GLIDER.pad(7), boundary="torus")
+    listed = list(islice(parents, 20))
+    assert listed[0] == parents.first()
+    assert len(set(listed)) == 20
+
+
+def stop_once_improving(error, monkeypatch):
+    def interrupted(*arguments):
+        yield 0.0
+        raise error
+
+    monkeypatch.setattr(thinning, "_round", interrupted)
+
+
+@pytest.mark.parametrize("error", [GaveUpError("time is up"), KeyboardInterrupt()])
+@pytest.mark.parametrize("question", ["smallest", "largest"])
+def test_a_stopped_optimum_carries_its_best_pattern_and_bounds(question, error, monkeypatch):
+    stop_once_improving(error, monkeypatch)
+    parents = LIFE.preimages(board(20), boundary="torus")
+    with pytest.raises(type(error)) as stop:
+        getattr(parents, question)()
+    best, known = stop.value.best, stop.value.known
+    assert best in parents
+    assert known["optimum_at_least"] < known["optimum_at_most"]
+    assert best.population == known[f"optimum_at_{'most' if question == 'smallest' else 'least'}"]
+
+
+def test_sparse_returns_its_best_at_a_timeout_and_gives_up_only_without_one(monkeypatch):
+    parents = LIFE.preimages(board(20), boundary="torus")
+    with pytest.raises(GaveUpError) as stop:
+        parents.sparse(timeout=1e-9)
+    assert stop.value.best is None
+    stop_once_improving(GaveUpError("time is up"), monkeypatch)
+    assert parents.sparse() in parents
+
+
+def test_a_sparse_still_life_keeps_its_known_cells(brief_thinning):
+    known = np.full((20, 20), Pattern.ANY)
+    known[9, 9] = 1
+    assert LIFE.still_lifes((20, 20)).where(known).sparse().population == 4

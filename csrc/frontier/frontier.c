@@ -34,11 +34,25 @@ ALWAYS_INLINE void read_packed(struct ll_field field, struct batch *batch, Lanes
   if (field.breaks[0] | field.breaks[1])
     for (size_t index = 0; index < vectors; index++)
       broken[index] |= picked(field.breaks, states[index], lanes[index] >> field.shift & mask) & 1;
+#ifdef HAVE_AVX512
+  // Most of the time goes to shifts, and two rotations do the work of four.
+  uint64_t changes[2];
+  for (int state = 0; state < 2; state++)
+    changes[state] =
+        field.changes[state] << field.shift | field.changes[state] >> (-field.shift & 63);
+  __m512i to_place = _mm512_set1_epi64((field.shift - 2) & 63);
+  for (size_t index = 0; index < vectors; index++) {
+    Longs places = (Longs)_mm512_rorv_epi64((__m512i)lanes[index], to_place) & mask << 2;
+    __m512i table = (__m512i)picked(changes, states[index], (Longs){0});
+    lanes[index] ^= (Longs)_mm512_rorv_epi64(table, (__m512i)places) & mask << field.shift;
+  }
+#else
   for (size_t index = 0; index < vectors; index++) {
     Longs nodes = lanes[index] >> field.shift & mask;
     lanes[index] ^= (picked(field.changes, states[index], LL_PACKED_BITS * nodes) & mask)
                     << field.shift;
   }
+#endif
 }
 
 static void read_table(struct ll_field field, const struct ll_frontier_step *step,

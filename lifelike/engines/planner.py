@@ -23,6 +23,7 @@ _SECONDS_NOT_WORTH_ASKING, _SECONDS_NOT_WORTH_REFINING = 1.0, 10.0
 _SECONDS_NOT_WORTH_ASKING_PER_CHECK = 0.005  # An offer takes longer for a long target.
 # For a listing that nobody asked for by name: in all, and for any one pattern.
 _LISTING_SECONDS, _LISTING_SECONDS_FOR_EACH = 30.0, 8.0
+_LISTING_SECONDS_BEFORE_A_GAMBLE = 0.5
 
 
 class _Bid(NamedTuple):
@@ -173,8 +174,9 @@ class Planner:
             return carrier.search_share * known.seconds if known else math.inf, math.inf
         if known is None:
             return _LISTING_SECONDS, _LISTING_SECONDS_FOR_EACH
-        seconds = known.seconds if self._fits(known) else carrier.quick_seconds
-        return carrier.search_share * seconds, _LISTING_SECONDS_FOR_EACH
+        if known.offer.plan.is_gamble:
+            return _LISTING_SECONDS_BEFORE_A_GAMBLE, _LISTING_SECONDS_FOR_EACH
+        return carrier.search_share * known.seconds, _LISTING_SECONDS_FOR_EACH
 
     def _has_room(self, bid: _Bid) -> bool:
         return self._budget.fits(bid.offer.plan.peak_bytes)

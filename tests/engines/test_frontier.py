@@ -27,7 +27,6 @@ def dealt(monkeypatch):
         return result
 
     monkeypatch.setattr(parts, "_PART_KEYS", 128)
-    monkeypatch.setattr(parts, "_FEWEST_PARTS", 8)
     monkeypatch.setattr(parts, "_deal", counting_deal)
     return counts
 

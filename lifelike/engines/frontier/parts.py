@@ -21,11 +21,11 @@ from lifelike.engines.native import lib, pointer
 from lifelike.model.cells import Array
 
 MAX_RUN = 4
-_PART_KEYS = 6000
+_PART_KEYS = 1 << 14
 _MAX_PARTS = 1 << 12
-_FEWEST_PARTS = 16
+_FEWEST_PARTS = 8
 # A part may be this much larger than planned, if that lets a run go on for longer.
-_OVERSIZE = 24
+_OVERSIZE = 8
 _SAMPLED_KEYS = 2048
 
 

@@ -55,9 +55,16 @@ def total(steps: list[Step], store: Store, ledger: Ledger) -> Any | None:
             keys = keys.copy()  # without the room that merging left over
         return _Part(keys, values)
 
-    parts = [_Part(first_keys(steps), store.start())]
+    keys, values, done = first_keys(steps), store.start(), 0
     ledger.budget.expect(len(steps))
-    done = 0
+    # A long, narrow target ends here, and so does without the upkeep of parts.
+    while done < len(steps) and len(keys) < _FEWEST_PARTS * _PART_KEYS:
+        edges, keys = advance(steps[done], keys, ledger)
+        if not edges.next_size:
+            return None
+        values, done = store.forward(values, edges), done + 1
+        ledger.budget.advance(1)
+    parts = [_Part(keys, values)]
     while done < len(steps):
         run = _next_run(steps[done : done + MAX_RUN], parts)
         if len(parts) > 1 or run.untouched is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,26 +70,34 @@ class Step:
             mask[field.word] |= (1 << field.bits) - 1 << field.shift
         return np.array(mask, dtype=np.uint64)
 
-    @cached_property
+    @property
     def native(self) -> tuple[Any, ...]:
         """`struct ll_frontier_step`, and then the buffers that it points to."""
-        fields: list[tuple[Any, ...]] = []
-        tables, start, states = [_NO_MOVES], 0, 0
-        for word, shift, bits, moves, decides in self.fields:
-            states = moves.table.shape[1]
-            if states == 2 and bits <= lib.LL_PACKED_BITS:
-                fields.append((word, shift, bits, 0, decides, True, *moves.packed))
-            else:
-                fields.append((word, shift, bits, start, decides))
-                tables.append(moves.table.ravel())
-                start += moves.table.size
-        buffers = (
-            pointer(self.states.astype(np.uint8)),
-            ffi.new("struct ll_field[]", fields),
-            pointer(np.concatenate(tables) if start else _NO_MOVES, "int32_t"),
-        )
-        sizes = self.words, states, len(self.states), len(fields)
-        return ffi.new("struct ll_frontier_step *", (*buffers, *sizes)), *buffers
+        return _native_step(tuple(self.states.tolist()), tuple(self.fields), self.words)
+
+
+# Parts share a step, and a long target has few different ones.
+@lru_cache(maxsize=1024)
+def _native_step(
+    choices: tuple[int, ...], fields: tuple[Field, ...], words: int
+) -> tuple[Any, ...]:
+    natives: list[tuple[Any, ...]] = []
+    tables, start, states = [_NO_MOVES], 0, 0
+    for word, shift, bits, moves, decides in fields:
+        states = moves.table.shape[1]
+        if states == 2 and bits <= lib.LL_PACKED_BITS:
+            natives.append((word, shift, bits, 0, decides, True, *moves.packed))
+        else:
+            natives.append((word, shift, bits, start, decides))
+            tables.append(moves.table.ravel())
+            start += moves.table.size
+    buffers = (
+        ffi.new("uint8_t[]", choices),
+        ffi.new("struct ll_field[]", natives),
+        pointer(np.concatenate(tables) if start else _NO_MOVES, "int32_t"),
+    )
+    sizes = words, states, len(choices), len(fields)
+    return ffi.new("struct ll_frontier_step *", (*buffers, *sizes)), *buffers
 
 
 class _Check(NamedTuple):

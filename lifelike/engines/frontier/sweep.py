@@ -89,7 +89,8 @@ def advance(step: Step, keys: Array, ledger: Ledger) -> tuple[Edges, Array]:
         pointer(np.zeros(slot_count, dtype=np.uint32), "uint32_t"),
     )
     next_layer = ffi.new("struct ll_next_layer *", (*buffers, slot_count, 0))
-    arguments = step.native[0], pointer(keys, "uint64_t"), next_layer
+    native_step = step.native  # This keeps its buffers alive.
+    arguments = native_step[0], pointer(keys, "uint64_t"), next_layer
     scratch = pointer(np.empty((words, lib.LL_FRONTIER_BATCH), dtype=np.uint64))
     for first, last in ledger.slices(size, choices * (1 + len(step.fields) // 16)):
         kernels().frontier.advance(*arguments, first, last, scratch)

@@ -22,7 +22,8 @@ from lifelike.rule import Rule, automaton_of
 _DEFAULT_RULE = "B3/S23"
 # Anything else is a file's name, so that a mistyped one is reported as missing.
 _PATTERN_TEXT = re.compile(
-    r"[^\n]*+\n.*|[^/]*!\s*+|[\w?]*+\$[\w.?$]*+|x[spq][0-9]++_\w++(?:/.*)?|\[[^a-z]*\]",
+    r"[^\n]*+\n.*|[^/]*!\s*+|[\w?]*+\$[\w.?$]*+|x[spq][0-9]++_\w++(?:/.*)?|\[[^a-z]*\]"
+    r"|x\s*+=\s*+[0-9]++\s*+,.*",
     re.DOTALL | re.IGNORECASE,
 )
 

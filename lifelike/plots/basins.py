@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lifelike.analysis.basin import Basin
 from lifelike.errors import ArgumentError
 from lifelike.model.cells import ANY
 from lifelike.pattern import Pattern
-from lifelike.plots.canvas import BLUE, GREY, INK, VERMILION, axes, label, legend_below
+from lifelike.plots.canvas import BLUE, GREY, INK, VERMILION, axes, expect, label, legend_below
 from lifelike.plots.grids import flatten, paint
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from lifelike.analysis.basin import Basin
 
 _MOST_STATES = 20_000
 _WIDEST_WITH_PICTURES, _WIDEST_WITH_NUMBERS, _MOST_ROWS_OF_PICTURES = 24, 90, 16
@@ -47,6 +46,7 @@ def basin(found: Basin[Pattern], *, ax: Axes | None = None) -> Axes:
     A small basin shows its states as pictures. In a larger one, each state is a mark, and states
     that end branches of the same child share one, with their number if there is room.
     """
+    expect(found, Basin, "Rule.basin")
     if sum(found.layers) > _MOST_STATES:
         raise ArgumentError(
             f"a basin of {sum(found.layers):,} states is too large to draw; the limit is "

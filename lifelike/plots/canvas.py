@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from lifelike.errors import ArgumentError, missing_extra
 from lifelike.notation.files import atomic_write
@@ -22,6 +22,22 @@ INK, GREY, PALE = "#222222", "#777777", "#DDDDDD"
 _SIZE, _DOTS_TO_AN_INCH = (6.4, 4.6), 130
 _FORMATS = ("png", "svg", "pdf")
 _LONGEST_NAME, _LEGEND_WIDTH = 32, 84  # In letters.
+
+Result = TypeVar("Result")
+
+
+def expect(given: object, kind: type[Result], source: str) -> Result:
+    """`given`, if it is of this kind. `source` is the method to name if it is not."""
+    if not isinstance(given, kind):
+        raise ArgumentError(f"this plot takes the result of {source}, not {type(given).__name__}")
+    return given
+
+
+def expect_several(given: object, kind: type[Result], source: str) -> list[Result]:
+    """A list of what was given, whether that is one result or an iterable of them."""
+    if isinstance(given, Iterable) and not isinstance(given, (kind, str)):
+        return [expect(each, kind, source) for each in given]
+    return [expect(given, kind, source)]
 
 
 def axes(ax: Axes | None) -> Axes:

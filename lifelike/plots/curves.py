@@ -20,6 +20,8 @@ from lifelike.plots.canvas import (
     SERIES,
     VERMILION,
     axes,
+    expect,
+    expect_several,
     label,
     legend_below,
     rule_name,
@@ -38,7 +40,7 @@ _INSET_IN_CORNER, _INSET_BESIDE = (0.71, 0.6, 0.28, 0.38), (1.12, 0.3, 0.36, 0.4
 
 def mean_field(
     fields: MeanField | Iterable[MeanField],
-    simulations: Iterable[Simulation] = (),
+    simulations: Simulation | Iterable[Simulation] = (),
     *,
     inset: bool | None = None,
     labels: Sequence[str] | None = None,
@@ -56,7 +58,8 @@ def mean_field(
         colors: A matplotlib colour for each field.
         ax: Where to draw.
     """
-    fields, simulations = [fields] if isinstance(fields, MeanField) else [*fields], [*simulations]
+    fields = expect_several(fields, MeanField, "Rule.mft")
+    simulations = expect_several(simulations, Simulation, "Rule.simulate")
     if not fields:
         raise ArgumentError("there is no mean field to plot")
     one_rule = len({field.rule for field in fields}) == 1
@@ -87,6 +90,7 @@ def mean_field(
 
 def cobweb(field: MeanField, density: float, steps: int = 30, *, ax: Axes | None = None) -> Axes:
     """The path of `density` as `field` is applied `steps` times."""
+    expect(field, MeanField, "Rule.mft")
     path = [checked_density(density)]
     for _ in range(whole_number("steps", steps, 1)):
         path.append(min(1.0, field(path[-1])))
@@ -118,7 +122,7 @@ def simulation(
 
     `labels` and `colors` have one entry for each run, as in `mean_field`.
     """
-    runs = [runs] if isinstance(runs, Simulation) else [*runs]
+    runs = expect_several(runs, Simulation, "Rule.simulate")
     if not runs:
         raise ArgumentError("there is no simulation to plot")
     names = [

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelike.errors import PatternError
+from lifelike.errors import ArgumentError, PatternError
 from lifelike.model.cells import ANY, Array
 from lifelike.pattern import PatternLike, as_pattern
 from lifelike.plots.canvas import GREY, INK, PALE, SERIES, axes
@@ -30,11 +30,18 @@ def marginals(target: PatternLike, shares: ArrayLike, *, ax: Axes | None = None)
 
     The darker a cell is, the more often it lives. Cells outside the light cone are grey.
     """
+    try:
+        shares = np.asarray(shares, dtype=float)
+    except (TypeError, ValueError):
+        raise ArgumentError(
+            "this plot takes the target and then the result of PatternSet.marginals, not "
+            f"{type(shares).__name__}"
+        ) from None
     ax = axes(ax)
     from matplotlib import cm, colormaps, colors
 
     scale = cm.ScalarMappable(colors.Normalize(0, 1), colormaps["Blues"].with_extremes(bad=PALE))
-    flat = flatten(np.asarray(shares, dtype=float), np.nan)
+    flat = flatten(shares, np.nan)
     _side_by_side(ax, np.asarray(scale.to_rgba(flat)), "all precursors", target)
     if max(flat.shape) <= _WIDEST_GRID_WITH_NUMBERS:
         top = ax.images[-2].get_extent()[3]

@@ -14,7 +14,7 @@ from lifelike.analysis.randomness import checked_density
 from lifelike.errors import ArgumentError
 from lifelike.model.cells import describe_block, describe_shape
 from lifelike.model.soup import at_decimal
-from lifelike.plots.canvas import BLUE, GREY, SERIES, axes, label, rule_name
+from lifelike.plots.canvas import BLUE, GREY, SERIES, axes, expect, label, rule_name
 
 if TYPE_CHECKING:
     import sympy
@@ -26,6 +26,7 @@ _MOST_BARS, _MOST_NAMED_POINTS = 30, 16
 
 def blocks(found: Blocks, density: float, limit: int = 10, *, ax: Axes | None = None) -> Axes:
     """The likeliest blocks after a soup of this density, as bars. At most 30 are shown."""
+    expect(found, Blocks, "Rule.blocks")
     likeliest = found.likeliest(density, limit)[:_MOST_BARS]
     ax = axes(ax)
     places = range(len(likeliest))
@@ -50,12 +51,13 @@ def correlation(
     """Covariance against distance, after a soup of this density.
 
     Args:
-        covariances: What `Rule.correlation` gives, by offset.
+        covariances: A dict from each offset to what `Rule.correlation` gives for it.
         density: The soup's.
         title: Such as the rule's name.
         ax: Where to draw.
     """
     density = checked_density(density)
+    _expect_dict(covariances, "{(0, 1): rule.correlation((0, 1))}")
     if not covariances:
         raise ArgumentError("there is no correlation to plot")
     ax = axes(ax)
@@ -77,11 +79,12 @@ def derrida(curves: Mapping[str, sympy.Poly], density: float, *, ax: Axes | None
     """Derrida curves for a soup of this density. Damage grows where one is above the diagonal.
 
     Args:
-        curves: What `Rule.derrida` gives, by the label for each.
+        curves: A dict from each curve's label to what `Rule.derrida` gives.
         density: The soup's.
         ax: Where to draw.
     """
     density = checked_density(density)
+    _expect_dict(curves, "{'Life': rule.derrida()}")
     if not curves:
         raise ArgumentError("there is no Derrida curve to plot")
     ax = axes(ax)
@@ -97,6 +100,12 @@ def derrida(curves: Mapping[str, sympy.Poly], density: float, *, ax: Axes | None
     label(ax, title, r"share of cells flipped, $\delta$", "share of cells that then differ")
     ax.legend(frameon=False, fontsize="small")
     return ax
+
+
+def _expect_dict(given: object, example: str) -> None:
+    # A polynomial knows neither its rule nor its offset, so the keys have to say.
+    if not isinstance(given, Mapping):
+        raise ArgumentError(f"this plot takes a dict such as {example}, not {type(given).__name__}")
 
 
 def _plain(text: object) -> str:

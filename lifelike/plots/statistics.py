@@ -12,7 +12,7 @@ from lifelike.analysis.distribution import Distribution, Histogram
 from lifelike.analysis.records import AtlasRecord
 from lifelike.errors import ArgumentError, warn
 from lifelike.model.cells import Array, describe_shape
-from lifelike.plots.canvas import BLUE, INK, VERMILION, axes, label, rule_name
+from lifelike.plots.canvas import BLUE, INK, VERMILION, axes, expect, label, rule_name
 from lifelike.resources import describe_count
 from lifelike.rule import Rule
 
@@ -31,6 +31,7 @@ def distribution(found: Distribution[Any], *, ax: Axes | None = None) -> Axes:
     of bins for each population, coloured by how full they are. A count of zero has no place on
     such an axis, so the title says how many targets have it.
     """
+    expect(found, Distribution, "Rule.count_distribution")
     ax = axes(ax)
     bins = found.bins or _BINS_TO_A_DECADE
     places, sizes = _binned(found, bins)

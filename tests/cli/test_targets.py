@@ -46,6 +46,12 @@ def test_a_file_outranks_text_and_a_missing_one_is_reported(command):
         assert f"{name}: No such file" in command(f"count '{name}'").err
 
 
+def test_rle_pasted_on_one_line_is_no_missing_file(command):
+    outcome = command("count 'x = 3, y = 3, rule = B3/S23 bo$2bo$3o!'")
+    assert outcome.status == 2
+    assert "line 1, column 22: cannot read the rule" in outcome.err
+
+
 def test_omitted(command):
     text = "x = 3, y = 3\nbo$?bo$3o!"
     status, out, err = command("count -", text)

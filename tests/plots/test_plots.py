@@ -193,3 +193,30 @@ def test_a_failed_drawing_writes_no_file(tmp_path):
     ):
         plots.mean_field([], ax=ax)
     assert not list(tmp_path.iterdir())
+
+
+def test_mean_field_takes_one_simulation(ax):
+    run = LIFE.simulate(0.4, 1, size=32)
+    plots.mean_field(LIFE.mft(), run, ax=ax)
+    assert [[0.4, run.mean[1]]] in [line.get_xydata().tolist() for line in ax.lines]
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: plots.mean_field(LIFE), "Rule.mft, not Rule"),
+        (lambda: plots.mean_field(lifelike.atlas("Life", 1)), "Rule.mft, not AtlasRecord"),
+        (lambda: plots.mean_field(LIFE.mft(), [0.3]), "Rule.simulate, not float"),
+        (lambda: plots.cobweb([LIFE.mft()], 0.3), "Rule.mft, not list"),
+        (lambda: plots.simulation("Life"), "Rule.simulate, not str"),
+        (lambda: plots.distribution(LIFE), "Rule.count_distribution, not Rule"),
+        (lambda: plots.basin(LIFE.preimages("o!")), "Rule.basin, not PatternSet"),
+        (lambda: plots.marginals("o!", LIFE.preimages("o!")), "marginals, not PatternSet"),
+        (lambda: plots.blocks(LIFE, 0.3), "Rule.blocks, not Rule"),
+        (lambda: plots.correlation(Rule("W90").correlation(2), 0.3), "a dict such as .* not Poly"),
+        (lambda: plots.derrida([Rule("W90").derrida()], 0.3), "a dict such as .* not list"),
+    ],
+)
+def test_the_wrong_kind_of_result_is_named(draw, message):
+    with pytest.raises(ArgumentError, match=message):
+        draw()

@@ -98,11 +98,11 @@ class Pattern:
     ) -> Pattern:
         """Read RLE, .cells, Life 1.05 or 1.06, macrocell, an apgcode, a grid, a list or an image.
 
-        Text with two readings, or with more than one pattern, gives a `LifelikeWarning`.
+        Text that can be read in two ways, or that has several patterns, gives a `LifelikeWarning`.
 
         Args:
             text: The content, from which the format is detected. Bytes may be gzipped.
-            rule: Replaces the rule that the text names, which then need not be one that we know.
+            rule: Replaces the rule that the text names, even one that `Rule` cannot read.
             omitted: What the cells that a short row leaves out are: "dead" or "any". By default
                 they are dead, with a warning if the pattern has `?` cells too.
 
@@ -192,7 +192,7 @@ class Pattern:
 
     @property
     def rule(self) -> Rule | None:
-        """The rule given or read. For a two-state plane from a file that names none, Life."""
+        """The rule given or read. If a file names none, it is Life for two states in 2D."""
         return self._rule
 
     @property
@@ -206,7 +206,7 @@ class Pattern:
         return self._comments
 
     def pad(self, rings: int = 1) -> Pattern:
-        """Add this many dead cells on every side."""
+        """Add a border of dead cells, `rings` cells thick, on every side."""
         rings = whole_number("rings", rings, 0)
         return self._with_cells(pad_cells(self.array, [(rings, rings)] * len(self._shape)))
 
@@ -223,7 +223,7 @@ class Pattern:
         return plaintext.write(self.array, self._checked_automaton(), self._name, self._comments)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Save as .rle, .rle3 or .cells, as the name says, and gzipped if it goes on with .gz.
+        """Save as .rle, .rle3 or .cells, as the name says. A further .gz compresses it.
 
         A name with no suffix, or with .txt, gets RLE. The file appears whole or not at all.
         """

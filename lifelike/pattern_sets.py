@@ -32,7 +32,7 @@ class BatchOptions(JobOptions, total=False):
     """`JobOptions`, and the choice of engine.
 
     Attributes:
-        engine: As in `Options`. With a name, each target is given to that engine by itself.
+        engine: Use this engine, and not the planner's choice. The targets then share no work.
     """
 
     engine: str | None
@@ -41,8 +41,9 @@ class BatchOptions(JobOptions, total=False):
 class PatternSets:
     """What `Rule.preimages_of_each` returns: one `PatternSet` for each target, by its index.
 
-    Each method is a long job, and gives a list of what the `PatternSet` method of that name would.
-    It takes `BatchOptions`, which override the batch's own. A `timeout` is for the whole list.
+    Each method gives a list with an answer for each target, as the `PatternSet` method of that name
+    would. It takes `BatchOptions`, such as `checkpoint`, which override those that the batch was
+    made with. A `timeout` is for the whole list. The lists can be pickled, but the batch cannot.
     """
 
     def __init__(
@@ -70,22 +71,25 @@ class PatternSets:
 
     @accepts(BatchOptions)
     def exists(self, **options: Unpack[BatchOptions]) -> list[bool]:
-        """Whether each target has any."""
+        """Whether each target has a precursor."""
         return list(answers_in_order(self, "exists", **options))
 
     @accepts(BatchOptions)
     def weights(self, **options: Unpack[BatchOptions]) -> list[tuple[int, ...]]:
-        """Each target's counts by population."""
+        """For each target, how many of its precursors have each population, from 0 up."""
         return list(answers_in_order(self, "weights", **options))
 
     @accepts(BatchOptions)
     def probability(self, density: ArrayLike, **options: Unpack[BatchOptions]) -> list[float]:
-        """The chance of each target after a soup of this density, or of one for each cell."""
+        """For each target, the chance that a random soup becomes it.
+
+        `density` is one number, or an array with one for each cell of a precursor.
+        """
         return list(answers_in_order(self, "probability", _checked(density), **options))
 
     @accepts(BatchOptions)
     def log_probability(self, density: ArrayLike, **options: Unpack[BatchOptions]) -> list[float]:
-        """The natural logarithms of those chances, which need not fit a float."""
+        """The natural logarithm of each `probability`, even of one too small for a float."""
         return list(answers_in_order(self, "log_probability", _checked(density), **options))
 
     def __len__(self) -> int:
@@ -109,7 +113,7 @@ class PatternSets:
 def answers_in_order(
     sets: PatternSets, method: str, *arguments: Any, **options: Unpack[BatchOptions]
 ) -> Generator[Any, None, None]:
-    """A method's list as it grows, so that a caller can show what is known if the job stops."""
+    """Yield a method's answers as they come, so that a caller has some if the job stops early."""
     engine, runner = _split(sets._options | options)
     with runner:
         yield from sets._batch.answers(method, arguments, engine, runner)

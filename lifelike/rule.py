@@ -1,4 +1,4 @@
-"""`Rule`, the front door: every question about an automaton starts here."""
+"""`Rule`: every question about an automaton starts here."""
 
 from __future__ import annotations
 
@@ -99,9 +99,10 @@ class Rule:
 
     @property
     def table(self) -> Array:
-        """The read-only lookup table. The states at `offsets` are its index, the first highest.
+        """The read-only lookup table, which gives a cell's next state.
 
-        For a Moore rule that is 512 entries in MAP order, where the cells are worth:
+        The states at `offsets` are the digits of the index, and the first is the highest. So a
+        two-state Moore rule has 512 entries, in MAP order, where live cells are worth:
 
             256 128  64
              32  16   8
@@ -188,7 +189,7 @@ class Rule:
         engine: str | None = None,
         **options: Unpack[JobOptions],
     ) -> MeanField:
-        """The exact density `order` steps after a random soup on the infinite grid.
+        """The mean field: the exact density `order` steps after a random soup on the infinite grid.
 
         Order 4 of a two-state rule within 3×3 is a long job, which uses `checkpoint` and
         `executor`. Other orders and rules run in this process, and save nothing.
@@ -283,7 +284,9 @@ class Rule:
         margin: int | None = None,
         **options: Unpack[Options],
     ) -> PatternSet:
-        """The lazy set of patterns that become `target` after `steps` steps.
+        """The set of patterns that become `target` after `steps` steps.
+
+        Nothing is computed until you ask the set a question, such as `count()`.
 
         Args:
             target: A `Pattern`, an array, a `Path` or pattern text. Dead border cells are part of
@@ -293,7 +296,7 @@ class Rule:
                 "cross-surface" or "sphere". The default is the rule's grid, or else "free".
             margin: Under "isolated", how far beyond the target's box a precursor may reach.
                 The default is `steps` times the rule's radius.
-            **options: Defaults for the set's methods.
+            **options: Defaults for the set's methods; see `Options`.
 
         Examples:
             >>> Rule("B3/S23").preimages("bo$2bo$3o!").count()
@@ -333,14 +336,18 @@ class Rule:
         margin: int | None = None,
         **options: Unpack[Options],
     ) -> bool:
-        """Whether `preimages` is empty. Only under "free" does that hold for all surroundings."""
+        """Whether `target` has no precursor. The arguments are those of `preimages`.
+
+        True proves a Garden of Eden only one step back under the "free" boundary. Under another,
+        the target may still have a precursor in other surroundings.
+        """
         return not self.preimages(target, steps, boundary, margin=margin, **options).exists()
 
     @accepts(Options)
     def still_lifes(
         self, shape: Sequence[int], boundary: BoundaryName = None, **options: Unpack[Options]
     ) -> PatternSet:
-        """The lazy set of patterns in a box that never change, the empty one included.
+        """The set of patterns in a box that never change, the empty one included.
 
         The default boundary is the rule's grid, or else "isolated": the box on an empty plane.
         """
@@ -353,7 +360,10 @@ class Rule:
     def minimal_orphan(
         self, target: PatternLike, steps: int = 1, **options: Unpack[ResourceOptions]
     ) -> Pattern:
-        """An orphan inside `target`, ANY elsewhere, from which no further cell can be dropped.
+        """Cut a Garden of Eden down to the cells that keep it from having a precursor.
+
+        The other cells become ANY. If any further cell did, there would be a precursor. Another
+        choice of cells may be smaller still.
 
         Raises:
             PatternError: If `target` has a precursor under the free boundary.
@@ -442,7 +452,8 @@ class Rule:
         Args:
             density: The chance that a cell starts in state 1 rather than 0.
             steps: How many steps to run.
-            size: The torus's side. The default is 512 in a plane, and as many cells elsewhere.
+            size: The torus's side. The default is 512 in a plane, and in other dimensions gives
+                as many cells.
             seed: Decides the soups. None draws a fresh seed, which the result records.
             soups: How many independent soups to average.
             shuffle: Rearrange the cells at random between steps, which removes all correlation.
@@ -498,5 +509,5 @@ def on_the_plane(rule: Rule, measure: str) -> Rule:
 
 
 def automaton_of(rule: str | Rule) -> Automaton:
-    """What a rule denotes, for the front layer's other modules."""
+    """The `Automaton` inside a rule, for the library's own use."""
     return Rule(rule)._automaton

@@ -16,7 +16,7 @@ from lifelike.rule import Rule, automaton_of
 
 
 class NamedRule(NamedTuple):
-    """An entry of the catalogue. `Rule` takes its name, any alias, or `rule`, its spelling."""
+    """An entry of the catalogue. `Rule` accepts its `name`, any of its `aliases`, or its `rule`."""
 
     name: str
     aliases: tuple[str, ...]

@@ -46,12 +46,12 @@ class Semiring(Generic[Value]):
     Attributes:
         zero: The aggregate of the empty set.
         one: The product of no weights.
-        add: Combines alternatives.
+        add: Combines the values of two sets that share no pattern.
         mul: Combines the cells of one pattern.
         weight: `weight(cell, state)`, where `cell` indexes the pattern's array. Without it, every
             weight is `one`.
-        dtype: With this, `add` and `mul` are numpy ufuncs and run on whole arrays. Its range and
-            rounding are then yours to mind.
+        dtype: A numpy type for the values, which is faster. `add` and `mul` must then be numpy
+            ufuncs, and run on whole arrays. Nothing checks for overflow or rounding.
     """
 
     zero: Value
@@ -79,14 +79,17 @@ class Semiring(Generic[Value]):
 
 @dataclass(frozen=True, eq=False)
 class Aggregator(Generic[Value]):
-    """The form in Beer's paper, whose extension sees a whole row. It runs on the `paper` engine.
+    """An aggregate that is built up a row at a time, where a `Semiring` goes a cell at a time.
+
+    This is the form in Beer's paper, and it runs on the `paper` engine.
 
     Attributes:
         zero: The aggregate of the empty set.
         one: The value of the pattern with no rows yet.
-        add: Combines alternatives.
-        extend: `extend(value, row)` for each row from the top, as a tuple of states with ANY
-            outside the light cone. It must distribute over `add`.
+        add: Combines the values of two sets that share no pattern.
+        extend: `extend(value, row)` gives the value once a further row is added below. The row is
+            a tuple of states, with ANY for cells that cannot affect the target. It must distribute
+            over `add`.
     """
 
     zero: Value
@@ -123,7 +126,7 @@ COUNTING: Semiring[int] = Semiring(0, 1, operator.add, operator.mul)
 """How many patterns there are, exact at any size."""
 
 BOOLEAN: Semiring[bool] = Semiring(False, True, operator.or_, operator.and_)
-"""Whether there is any."""
+"""Whether the set has any pattern."""
 
 MIN_PLUS: Semiring[float] = Semiring(math.inf, 0, min, operator.add, _population)
 """The least population as an int, or infinity for the empty set."""
@@ -147,7 +150,11 @@ POLYNOMIAL: Semiring[Any] = Semiring(
 
 
 def real(weight: Callable[[tuple[int, ...], int], float]) -> Semiring[float]:
-    """Sums of products of floats. Only the final sum has to fit a float."""
+    """The semiring of floats under plus and times, with `weight(cell, state)` for each cell.
+
+    If the weights are chances, the aggregate is the chance of the set. Values on the way may be
+    too large or too small for a float, as long as the final sum is not.
+    """
     return Semiring(0.0, 1.0, np.add, np.multiply, weight, np.float64)
 
 

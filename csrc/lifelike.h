@@ -124,6 +124,7 @@ void ll_rows_join(const struct ll_layer *top, const struct ll_layer *bottom, boo
 
 // Lists the older rows that have a non-zero entry beside `newest` and, unless `tables` is NULL, can
 // be followed by `next`. Both buffers have room for 2^width. Returns how many there are.
+// A wide real takes two of the `entries`.
 size_t ll_rows_older(const struct ll_layer *layer, const uint8_t *tables, bool wraps,
                      uint32_t newest, uint32_t next, uint32_t *rows, uint64_t *entries);
 

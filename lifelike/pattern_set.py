@@ -174,28 +174,34 @@ class PatternSet:
         self,
         size: int = 1,
         seed: int | np.random.Generator | None = None,
+        *,
+        density: ArrayLike | None = None,
         **options: Unpack[Options],
     ) -> list[Pattern]:
         """Independent, exactly uniform patterns. `COUNTING`: up to 8 × 4^W bytes a row.
 
+        With a `density` as in `probability`, they are soups of that density, given that the soup
+        is in the set. That takes floats, and 16 × 4^W bytes a row.
+
         Raises:
-            PatternError: If the set is empty.
+            PatternError: If the set is empty, or no such soup is in it.
         """
         with self._asking(options) as questions:
-            samples = self._unless_empty(questions.sample(size, seed), "sample")
+            samples = self._unless_empty(questions.sample(size, seed, density), "sample", density)
         return [Pattern(cells, rule=self._rule) for cells in samples]
 
     @accepts(Options)
-    def marginals(self, **options: Unpack[Options]) -> Array:
+    def marginals(self, *, density: ArrayLike | None = None, **options: Unpack[Options]) -> Array:
         """The share of patterns in which each cell is not dead, as floats; NaN outside the cone.
 
-        Real weights, swept both ways: 8 × 4^W bytes a row.
+        With a `density` as in `probability`, it is the chance for a soup of that density, given
+        that the soup is in the set. Real weights, swept both ways: 8 × 4^W bytes a row.
 
         Raises:
-            PatternError: If the set is empty.
+            PatternError: If the set is empty, or no such soup is in it.
         """
         with self._asking(options) as questions:
-            return self._unless_empty(questions.marginals(), "take shares of")
+            return self._unless_empty(questions.marginals(density), "take shares of", density)
 
     @accepts(Options)
     def forced(self, **options: Unpack[Options]) -> Pattern:
@@ -286,9 +292,12 @@ class PatternSet:
     def _wrap(self, cells: Cells | None) -> Pattern | None:
         return None if cells is None else Pattern(cells, rule=self._rule)
 
-    def _unless_empty(self, answer: _Value | None, verb: str) -> _Value:
+    def _unless_empty(
+        self, answer: _Value | None, verb: str, density: ArrayLike | None = None
+    ) -> _Value:
         if answer is None:
+            lack = "is empty" if density is None else "holds no soup of that density"
             raise PatternError(
-                f"the set is empty under the {self.boundary} boundary: there is nothing to {verb}"
+                f"the set {lack} under the {self.boundary} boundary: there is nothing to {verb}"
             )
         return answer

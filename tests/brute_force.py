@@ -212,3 +212,9 @@ def assert_answers(members, parents, can_list=True):
     np.testing.assert_allclose(
         members.probability(density), chances.reshape(flat.shape).prod(axis=1).sum(), rtol=1e-10
     )
+    weights = chances.reshape(flat.shape).prod(axis=1)
+    if weights.any():
+        shares = np.tensordot(weights / weights.sum(), parents > 0, 1)
+        np.testing.assert_allclose(
+            members.marginals(density=density), np.where(in_cone, shares, np.nan), rtol=1e-10
+        )

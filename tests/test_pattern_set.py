@@ -191,3 +191,29 @@ EMPTY = Rule("B/S").preimages([[1]])
 def test_bad_input_names_its_cause(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("engine", "boundary"),
+    [("rows", "dead"), ("rows", "torus"), ("frontier", "dead"), ("sat", "dead")],
+)
+def test_samples_follow_a_soup_of_the_given_density(engine, boundary):
+    life, density = Rule("B3/S23"), np.linspace(0.1, 0.7, 12).reshape(3, 4)
+    density[0, 1] = 0
+    members = life.preimages(np.zeros((3, 4), int), boundary=boundary, engine=engine)
+    listed = np.array([each.array for each in members])
+    chances = np.where(listed, density, 1 - density).prod(axis=(1, 2))
+    drawn = np.array([each.array for each in members.sample(1500, seed=1, density=density)])
+    shares = np.tensordot(chances / chances.sum(), listed, 1)
+    assert {each.tobytes() for each in drawn} <= {each.tobytes() for each in listed[chances > 0]}
+    assert np.all(abs(drawn.mean(axis=0) - shares) <= 4 * np.sqrt(shares * (1 - shares) / 1500))
+    assert abs(shares - listed.mean(axis=0)).max() > 0.15
+
+
+@pytest.mark.parametrize("question", ["sample", "marginals"])
+def test_a_density_that_no_member_can_have_is_named(question):
+    ask = getattr(Rule("B3/S23").preimages("o!"), question)
+    with pytest.raises(PatternError, match="no soup of that density"):
+        ask(density=0)
+    with pytest.raises(ArgumentError, match="between 0 and 1"):
+        ask(density=30)

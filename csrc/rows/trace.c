@@ -1,6 +1,14 @@
 // Finds the rows that can come before two others: to walk back through the layers of a sweep, which
 // turns aggregates into patterns, and to link the rows of a ring.
+#include <string.h>
+
 #include "layout.h"
+
+static struct ll_real wide_real_at(const struct ll_layer *layer, size_t newest, size_t older) {
+  const void *tile = tile_at(layer, 0, newest / LL_TILE_SIDE, older / LL_TILE_SIDE);
+  return (
+      (const struct ll_real *)tile)[older % LL_TILE_SIDE * LL_TILE_SIDE + newest % LL_TILE_SIDE];
+}
 
 static uint64_t entry_at(const struct ll_layer *layer, size_t newest, size_t older) {
   size_t side = layer->entry == LL_TRUTH ? LL_TRUTH_TILE_SIDE : LL_TILE_SIDE;
@@ -69,8 +77,14 @@ size_t ll_rows_older(const struct ll_layer *layer, const uint8_t *tables, bool w
   size_t kept = 0;
   for (size_t index = 0; index < count; index++) {
     rows[kept] = rows[index];
-    entries[kept] = entry_at(layer, newest, rows[kept]);
-    kept += entries[kept] != 0;
+    if (layer->entry == LL_WIDE_REAL) {
+      struct ll_real entry = wide_real_at(layer, newest, rows[kept]);
+      memcpy(entries + 2 * kept, &entry, sizeof entry);
+      kept += entry.mantissa != 0;
+    } else {
+      entries[kept] = entry_at(layer, newest, rows[kept]);
+      kept += entries[kept] != 0;
+    }
   }
   return kept;
 }

@@ -27,7 +27,7 @@ from lifelike.engines.carriers import (
 from lifelike.engines.planner import Planner
 from lifelike.engines.sat.bounds import Bounds
 from lifelike.errors import ArgumentError, GaveUpError, whole_number
-from lifelike.model.cells import Array, Cells, describe_shape
+from lifelike.model.cells import ANY, Array, Cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.soup import soup_polynomial
 from lifelike.resources import Budget
@@ -65,12 +65,10 @@ class Questions:
 
     def _planner_for(self, method: str) -> Planner:
         make_carrier, needs_patterns = _METHODS[method]
-        return Planner(
-            Task(make_carrier(self.constraints), needs_patterns), self.budget, self.engine
-        )
+        return self._planner_with(make_carrier(self.constraints), needs_patterns)
 
-    def _planner_with(self, carrier: Carrier) -> Planner:
-        return Planner(Task(carrier), self.budget, self.engine)
+    def _planner_with(self, carrier: Carrier, needs_patterns: bool = False) -> Planner:
+        return Planner(Task(carrier, needs_patterns), self.budget, self.engine)
 
     def _ask(self, method: str, question: Callable[[Engine], _Answer]) -> _Answer:
         return self._planner_for(method).run(question)
@@ -107,6 +105,16 @@ class Questions:
         return chances.logarithm(self._planner_with(chances).total())
 
     def _chances(self, density: ArrayLike) -> Reals:
+        return Reals.of_soup(self.constraints.from_soup(), self._densities(density))
+
+    def _positive_chances(self, density: ArrayLike) -> Reals:
+        """The same, for just the patterns that such a soup can be."""
+        densities = self._densities(density)
+        certain = np.select([densities == 0, densities == 1], [0, 1], ANY)
+        return Reals.of_soup(self.constraints.from_soup().matching(certain), densities)
+
+    def _densities(self, density: ArrayLike) -> Array:
+        """[cell]: checked."""
         shape = self.constraints.layout.shape
         try:
             densities = np.asarray(density, dtype=np.float64)
@@ -120,7 +128,7 @@ class Questions:
         used = np.broadcast_to(densities, shape)[self.constraints.layout >= 0]
         if (wrong := used[~((used >= 0) & (used <= 1))]).size:
             raise ArgumentError(f"a density lies between 0 and 1, unlike {wrong[0]}")
-        return Reals.of_soup(self.constraints.from_soup(), used)
+        return np.asarray(used)
 
     def members(self) -> Iterator[Cells]:
         def started(engine: Engine) -> Iterator[Array]:
@@ -152,21 +160,29 @@ class Questions:
     def forced(self) -> Cells | None:
         return self._drawn(self._ask("forced", lambda engine: engine.forced()))
 
-    def sample(self, size: int, seed: int | np.random.Generator | None) -> list[Cells] | None:
+    def sample(
+        self, size: int, seed: int | np.random.Generator | None, density: ArrayLike | None
+    ) -> list[Cells] | None:
         size = whole_number("the number of samples", size, 0)
         held = size * (500 + 16 * self.constraints.layout.size)
         self.budget.require(held, f"a list of {size:,} samples", "ask for fewer at a time")
         # Tickets can have any number of digits, which numpy's generators do not offer.
         generator = random.Random(_generator(seed).bytes(32))
-        solutions = self._ask("sample", lambda engine: engine.sample(size, generator))
+        chances = None if density is None else self._positive_chances(density)
+        planner = self._planner_with(chances or Counts(self.constraints), needs_patterns=True)
+        solutions = planner.run(lambda engine: engine.sample(size, generator, chances))
         if solutions is None:
             return None
         return list(
             self.constraints.draw(np.reshape(solutions, (size, self.constraints.cell_count)))
         )
 
-    def marginals(self) -> Array | None:
-        shares = self._ask("marginals", lambda engine: engine.marginals())
+    def marginals(self, density: ArrayLike | None) -> Array | None:
+        chances = (
+            Reals.uniform(self.constraints) if density is None else self._positive_chances(density)
+        )
+        planner = self._planner_with(chances, needs_patterns=True)
+        shares = planner.run(lambda engine: engine.marginals(chances))
         return None if shares is None else np.append(shares, np.nan)[self.constraints.layout]
 
 

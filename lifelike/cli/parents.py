@@ -92,6 +92,8 @@ def _find_and_show(
     except (GaveUpError, KeyboardInterrupt) as stop:
         if best := getattr(stop, "best", None):
             _show_best_so_far(question, best, vars(stop)["known"], results, trim)
+            if isinstance(stop, GaveUpError):  # The bounds have just been told.
+                stop.args = ("gave up at the timeout; raise timeout",)
         raise
     kind = "precursor" if key == "first" else f"{key} precursor"
     text = found and add_precursor(

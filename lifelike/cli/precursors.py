@@ -14,6 +14,11 @@ from lifelike.cli.questions import BatchQuestions, Question, Questions
 from lifelike.cli.results import Results, Trim
 from lifelike.model.cells import Array
 
+SoupDensity = Annotated[
+    float | None,
+    typer.Option(metavar="P", help="Weigh each precursor by its chance in a soup of this density."),
+]
+
 
 def count(
     questions: BatchQuestions,
@@ -110,6 +115,7 @@ def sample(
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="The same seed gives the same result.")
     ] = None,
+    density: SoupDensity = None,
     trim: Trim = False,
     results: Results,
 ) -> None:
@@ -119,7 +125,8 @@ def sample(
         lifelike sample glider.rle --size 3 --seed 1
     """
     questions.hint_at_isolated()
-    for question, drawn in questions.answers("sample", size, seed):
+    for question in questions.asked:
+        drawn = question.precursors.sample(size, seed, density=density)
         texts = [
             add_precursor(question, found, "A random precursor", results, trim) for found in drawn
         ]
@@ -127,7 +134,9 @@ def sample(
             question.print_json(sample=texts)
 
 
-def marginals(questions: Questions, *, as_json: Json = False, plot: Plot = None) -> None:
+def marginals(
+    questions: Questions, *, density: SoupDensity = None, as_json: Json = False, plot: Plot = None
+) -> None:
     """Find the share of precursors in which each cell lives.
 
     Examples:
@@ -135,8 +144,9 @@ def marginals(questions: Questions, *, as_json: Json = False, plot: Plot = None)
     """
     questions.source.check_one_plot(plot)
     questions.hint_at_isolated()
-    for question, shares in questions.answers("marginals"):
-        _print_shares(question, shares, as_json)
+    for question in questions.asked:
+        shares = question.precursors.marginals(density=density)
+        _print_shares(question, shares, density, as_json)
         if plot:
             from lifelike import plots
 
@@ -144,10 +154,12 @@ def marginals(questions: Questions, *, as_json: Json = False, plot: Plot = None)
                 plots.marginals(question.padded, shares, ax=ax)
 
 
-def _print_shares(question: Question, shares: Array, as_json: bool) -> None:
+def _print_shares(question: Question, shares: Array, density: float | None, as_json: bool) -> None:
     if as_json:
-        question.print_json(marginals=np.where(np.isnan(shares), np.array(None), shares).tolist())
+        listed = np.where(np.isnan(shares), np.array(None), shares).tolist()
+        question.print_json(**({} if density is None else {"density": density}), marginals=listed)
     else:
-        print_lines(f"Share of precursors with each cell alive, for the {question.caption}")
+        soups = "" if density is None else f", in soups of density {density:g},"
+        print_lines(f"Share of precursors{soups} with each cell alive, for the {question.caption}")
         rows = shares.reshape(math.prod(shares.shape[:-1]), shares.shape[-1])
         print_table([["?" if np.isnan(share) else f"{share:.3f}" for share in row] for row in rows])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, ClassVar
 
-from lifelike.engines.carriers import Carrier
+from lifelike.engines.carriers import Carrier, Reals
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.resources import Budget, describe_bytes, describe_seconds
@@ -141,12 +141,14 @@ class Engine(ABC):
         """A solution of the least or the greatest population."""
         raise UnsuitedError("it gives totals only")
 
-    def sample(self, size: int, generator: random.Random) -> list[Array] | None:
-        """Independent and exactly uniform solutions."""
+    def sample(
+        self, size: int, generator: random.Random, chances: Reals | None = None
+    ) -> list[Array] | None:
+        """Independent solutions: exactly uniform, or in proportion to their positive `chances`."""
         raise UnsuitedError("it gives totals only")
 
-    def marginals(self) -> Array | None:
-        """[cell]: the share of solutions in which it is not dead."""
+    def marginals(self, chances: Reals) -> Array | None:
+        """[cell]: the share of the solutions' positive `chances` in which it is not dead."""
         raise UnsuitedError("it gives totals only")
 
     def forced(self) -> Array | None:

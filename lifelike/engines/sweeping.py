@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,8 +104,8 @@ class SweepingEngine(Engine):
     def total(self, carrier: Carrier) -> Any | None:
         return self.sweep(carrier).total()
 
-    def marginals(self) -> Array | None:
-        option_totals = self.sweep(Reals.uniform(self.constraints)).option_totals()
+    def marginals(self, chances: Reals) -> Array | None:
+        option_totals = self.sweep(chances).option_totals()
         if option_totals is None:
             return None
         shares = (self.constraints.known_cells() > 0).astype(np.float64)
@@ -128,14 +128,17 @@ class SweepingEngine(Engine):
 
     def optimum(self, largest: bool) -> Array | None:
         walk = self.sweep(Scores(self.constraints, largest)).walk()
-        if walk is None:
-            return None
+        return None if walk is None else self._follow(walk, lambda scores: int(scores.argmax()))
+
+    def _follow(self, walk: Walk, choose: Callable[[Array], int]) -> Array:
+        """One solution. At each step, `choose` picks among the totals of the options."""
         cells, place = self.constraints.known_cells(), walk.start
         for depth, step in enumerate(walk.steps):
-            options, scores = walk.branches(depth, place)
-            best = int(options[scores.argmax()])
-            cells[step.cells] = step.states[best]
-            place = walk.after(depth, place, best)
+            options, totals = walk.branches(depth, place)
+            option = int(options[choose(totals)])
+            cells[step.cells] = step.states[option]
+            place = walk.after(depth, place, option)
+        self.budget.advance()
         return cells
 
     def solutions(self) -> Iterator[Array]:
@@ -157,10 +160,19 @@ class SweepingEngine(Engine):
             cells[walk.steps[depth].cells] = walk.steps[depth].states[option]
             depth, place = depth + 1, walk.after(depth, place, option)
 
-    def sample(self, size: int, generator: random.Random) -> list[Array] | None:
-        walk = self.sweep(Counts(self.constraints)).walk()
+    def sample(
+        self, size: int, generator: random.Random, chances: Reals | None = None
+    ) -> list[Array] | None:
+        walk = self.sweep(chances or Counts(self.constraints)).walk()
         if walk is None:
             return None
+        if chances:
+
+            def by_chance(totals: Array) -> int:
+                shares = (totals / totals.max()).astype(np.float64)
+                return generator.choices(range(len(shares)), shares.tolist())[0]
+
+            return [self._follow(walk, by_chance) for _ in range(size)]
         assert isinstance(walk, CountedWalk)
         tickets = _Tickets(generator)
         samples: list[Array] = []

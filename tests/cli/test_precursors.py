@@ -125,3 +125,10 @@ sys.exit(main())
         arguments, input=target.to_rle(), capture_output=True, text=True, timeout=60
     )
     assert (result.returncode, result.stderr) == (130, "lifelike: interrupted\n")
+
+
+def test_a_density_weighs_samples_and_marginals(command):
+    found = command("marginals o! --density 1e-9 --json").json
+    assert (found["density"], round(sum(map(sum, found["marginals"])), 6)) == (1e-9, 3)
+    drawn = command("sample o! --size 20 --density 1e-9 --seed 1 --json").json["sample"]
+    assert {Pattern.parse(text).population for text in drawn} == {3}

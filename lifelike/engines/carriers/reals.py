@@ -116,6 +116,11 @@ class Reals(Carrier):
     def weight(self, cell: int, state: int) -> Decimal:
         return _decimal(self.weights[cell, state])
 
+    def log_weight(self, solution: Array) -> float:
+        """The logarithm of the product of a solution's open cells' weights, which are positive."""
+        cells = self.constraints.open_cells
+        return float(np.log(self.weights[cells, solution[cells]]).sum())
+
     @property
     def depends_on_population_alone(self) -> bool:
         weights = self.weights[self.constraints.open_cells]

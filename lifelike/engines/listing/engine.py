@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -10,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lifelike.engines.base import Engine, Task, UnsuitedError
-from lifelike.engines.carriers import Carrier
+from lifelike.engines.carriers import Carrier, Reals
 from lifelike.engines.listing.variations import Variations
 from lifelike.errors import GaveUpError
 from lifelike.model.cells import ANY, Array
@@ -71,21 +72,36 @@ class ListingEngine(Engine):
     def optimum(self, largest: bool) -> Array | None:
         return (max if largest else min)(self.all_solutions(), key=np.count_nonzero, default=None)
 
-    def sample(self, size: int, generator: random.Random) -> list[Array] | None:
-        solutions = []
+    def sample(
+        self, size: int, generator: random.Random, chances: Reals | None = None
+    ) -> list[Array] | None:
+        solutions, logs = [], []
         for solution in self.all_solutions():
+            if chances:
+                logs.append(chances.log_weight(solution))
             solutions.append(solution.astype(np.uint8).tobytes())
             held = len(solutions) * (len(solution) + 48)
             self.budget.require(held, "sampling from a list", "raise memory_limit")
         if not solutions:
             return None
-        return [np.frombuffer(generator.choice(solutions), dtype=np.uint8) for _ in range(size)]
+        if chances:
+            drawn = generator.choices(
+                solutions, np.exp(np.array(logs) - max(logs)).tolist(), k=size
+            )
+        else:
+            drawn = [generator.choice(solutions) for _ in range(size)]
+        return [np.frombuffer(each, dtype=np.uint8) for each in drawn]
 
-    def marginals(self) -> Array | None:
-        living, total = np.zeros(self.constraints.cell_count, dtype=np.int64), 0
+    def marginals(self, chances: Reals) -> Array | None:
+        # The sums are in units of the heaviest solution so far, so that none underflows.
+        living, total, unit = np.zeros(self.constraints.cell_count), 0.0, -math.inf
         for solution in self.all_solutions():
-            living += solution > 0
-            total += 1
+            if (log := chances.log_weight(solution)) > unit:
+                shrink, unit = math.exp(unit - log), log
+                living, total = living * shrink, total * shrink
+            weight = math.exp(log - unit)
+            living += weight * (solution > 0)
+            total += weight
         return living / total if total else None
 
     def forced(self) -> Array | None:

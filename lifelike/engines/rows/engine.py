@@ -10,8 +10,11 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
 
+import numpy as np
+
 from lifelike.engines.base import Certainty, Offer, Plan, Task, UnsuitedError
 from lifelike.engines.carriers import Carrier, Counts, Polynomials, Reals, Scores, Truth
+from lifelike.engines.carriers.reals import on_one_scale
 from lifelike.engines.rows.count_sweeps import CountSweep, PolynomialSweep
 from lifelike.engines.rows.grid import Cut, Grid, Layout
 from lifelike.engines.rows.layers import COUNT16, TRUTH
@@ -119,17 +122,23 @@ class RowsEngine(SweepingEngine):
         scores = sweep.by_start(starts := sweep.starts())
         return self._cut(starts, int(scores.argmax())).optimum(largest) if scores.any() else None
 
-    def sample(self, size: int, generator: random.Random) -> list[Array] | None:
+    def sample(
+        self, size: int, generator: random.Random, chances: Reals | None = None
+    ) -> list[Array] | None:
         if not self._layout.is_ring:
-            return super().sample(size, generator)
-        sweep = self._ring_sweep(Counts(self.constraints))
-        running_totals = list(accumulate(sweep.by_start(starts := sweep.starts())))
-        if not any(running_totals[-1:]):
+            return super().sample(size, generator, chances)
+        sweep = self._ring_sweep(chances or Counts(self.constraints))
+        totals = sweep.by_start(starts := sweep.starts())
+        if not np.count_nonzero(totals):
             return None
-        tickets = (generator.randrange(running_totals[-1]) for _ in range(size))
-        nodes = [bisect_right(running_totals, ticket) for ticket in tickets]
+        if chances:
+            nodes = generator.choices(range(len(totals)), on_one_scale(totals)[0].tolist(), k=size)
+        else:
+            running_totals = list(accumulate(totals))
+            tickets = (generator.randrange(running_totals[-1]) for _ in range(size))
+            nodes = [bisect_right(running_totals, ticket) for ticket in tickets]
         samples = {
-            node: self._cut(starts, node).sample(times, generator) or []
+            node: self._cut(starts, node).sample(times, generator, chances) or []
             for node, times in Counter(nodes).items()
         }
         return [samples[node].pop() for node in nodes]

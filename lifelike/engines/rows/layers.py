@@ -283,7 +283,7 @@ class Kernel:
     ) -> tuple[Array, Array]:
         """The rows that can precede these two, and their entries in `layer`."""
         rows = np.empty(1 << self.width, dtype=np.uint32)
-        entries = np.empty(1 << self.width, dtype=np.uint64)
+        entries = np.empty(1 << self.width, dtype=WIDE if layer.entry is WIDE_REAL else np.uint64)
         count = lib.ll_rows_older(
             layer.native,
             pointer(tables),

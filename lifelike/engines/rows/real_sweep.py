@@ -9,15 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from lifelike.engines.base import Plan, UnsuitedError
 from lifelike.engines.carriers.reals import Reals, on_one_scale, to_wide, wide_product, wide_sum
 from lifelike.engines.rows.layers import REAL, WIDE_REAL, Layer, Source, UnderflowError
-from lifelike.engines.rows.sweeps import RowsSweep, WeightedSweep
-from lifelike.engines.sweeping import Step
+from lifelike.engines.rows.sweeps import RowsSweep, RowsWalk, WeightedSweep
+from lifelike.engines.sweeping import Step, Walk
 from lifelike.model.cells import Array
 from lifelike.resources import Budget
 
@@ -54,6 +54,24 @@ class WideSweep(WeightedSweep):
         if (layer := self.last_layer(self.strip)) is None:
             return None
         return wide_sum(self.row_totals(layer, self.strip.cells[-2:]))
+
+    def walk(self) -> Walk | None:
+        if (layers := self.all_layers()) is None:
+            return None
+        return _WideWalk(self, layers, self.row_totals(layers[-1], self.strip.cells[-2:]))
+
+
+class _WideWalk(RowsWalk):
+    """Its totals are right up to a factor that each place's options share."""
+
+    _sweep: WideSweep
+
+    def branches(self, depth: int, place: Any) -> tuple[Array, Array]:
+        rows, totals = super().branches(depth, place)
+        if depth:  # A layer lacks the weight of its older row.
+            weights = self._sweep.row_weights(self._sweep.strip.cells[-1 - depth])
+            totals = wide_product(totals, weights[rows])
+        return rows, on_one_scale(totals)[0]
 
 
 class SharedExponentSweep(WideSweep):
@@ -99,11 +117,17 @@ class RealSweep(RowsSweep):
         """Each step's totals are right up to a factor that they share."""
         return self._in_range(WideSweep.option_totals, keeps_layers=True)
 
+    def walk(self) -> Walk | None:
+        return self._wide_sweep(keeps_layers=True).walk()
+
     def _in_range(self, run: Callable[[WideSweep], _Result], keeps_layers: bool) -> _Result:
         try:
             return run(SharedExponentSweep(self.grid, self.carrier, self.budget))
         except UnderflowError:
             pass  # Leaving this block frees the first sweep's layers.
+        return run(self._wide_sweep(keeps_layers))
+
+    def _wide_sweep(self, keeps_layers: bool) -> WideSweep:
         wide = WideSweep(self.grid, self.carrier, self.budget)
         wide.require_room(wide.plan(keeps_layers).peak_bytes, self.budget)
-        return run(wide)
+        return wide

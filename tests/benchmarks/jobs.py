@@ -27,6 +27,13 @@ def symmetric_targets(size):
     return np.pad((eighth | eighth.swapaxes(1, 2))[:, fold][:, :, fold], [(0, 0), (1, 1), (1, 1)])
 
 
+def three_cells(side):
+    """Nearly empty and with no symmetry, which is the hardest kind of torus."""
+    target = np.zeros((side, side), int)
+    target[[1, 2, 3], [2, 2, 3]] = 1
+    return target
+
+
 def count(target, rule=LIFE, **options):
     return rule.preimages(target, **options).count()
 
@@ -62,6 +69,25 @@ def speed():
     }
 
 
+def wide():
+    return {
+        "count, empty 6×6 torus": partial(count, square("all-dead", 6), boundary="torus"),
+        "count, sparse 6×6 torus": partial(count, three_cells(6), boundary="torus"),
+        "count, empty 7×7 torus": partial(count, square("all-dead", 7), boundary="torus"),
+        "count, sparse 7×7 torus": partial(count, three_cells(7), boundary="torus"),
+        "count, empty 8×8 torus": partial(count, square("all-dead", 8), boundary="torus"),
+        "count, empty tube 10×30": partial(
+            count, np.zeros((30, 10), int), boundary=("free", "torus")
+        ),
+        "isolated glider, two steps": partial(count, "bo$2bo$3o!", steps=2, boundary="isolated"),
+        "isolated empty 3×3, two steps": partial(
+            count, square("all-dead", 3), steps=2, boundary="isolated"
+        ),
+        "count, all-dead 11×11": partial(count, square("all-dead", 11)),
+        "count, all-dead 12×12": partial(count, square("all-dead", 12)),
+    }
+
+
 def batches():
     return {
         "10,000 counts, random 5×5": lambda: sum(
@@ -93,7 +119,6 @@ def families():
         "radius 2, 3×3": partial(count, soup(3, 3), Rule("R2,C2,S5-9,B7-9")),
         "3D4,5/5, empty 2×2×2": partial(count, np.zeros((2, 2, 2), int), Rule("3D4,5/5")),
         "W110, 10,000 cells": partial(count, line.step(soup(10_002)), line),
-        "Life, empty 6×6 torus": partial(count, np.zeros((6, 6), int), boundary="torus"),
         "Life, 2×2, two steps": partial(count, np.ones((2, 2), int), steps=2),
         "order 4, B2/S013V": partial(coefficients, Rule("B2/S013V"), 4),
         "order 8, W30": partial(coefficients, Rule("W30"), 8),
@@ -181,6 +206,7 @@ def sections(orphans):
     """{section: {row: {contender: job}}}."""
     alone = {
         "speed": speed(),
+        "wide": wide(),
         "batches": batches(),
         "measures": measures(),
         "families": families(),

@@ -1,7 +1,7 @@
 """Count the precursors of large all-dead squares in Life, and confirm each by another route.
 
-The count joins two halves, in passes modulo the first few moduli. The check is one sweep from end
-to end, with no join and no use of symmetry, modulo a number that the count did not use.
+The count joins two halves, in limbs. The check is one sweep from end to end, with no join, modulo a
+large number.
 """
 
 import argparse

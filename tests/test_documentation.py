@@ -49,6 +49,7 @@ def test_python_in_pages(page):
     assert not failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("console"))
 def test_commands_in_pages(page):
     for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
@@ -83,6 +84,7 @@ def test_examples_in_help(command):
         shell(line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example_scripts(script):
     small = "--small" if '"--small"' in script.read_text() else ""

@@ -89,6 +89,7 @@ def test_named_surfaces_take_the_targets_size():
         )
 
 
+@pytest.mark.slow
 def test_a_line_of_ten_thousand_cells():
     # Under rule 90 the first two cells of a parent are free, and decide the rest.
     target = np.random.default_rng(0).integers(0, 2, 10_000)

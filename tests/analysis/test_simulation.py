@@ -11,6 +11,7 @@ from lifelike.engines.simulation.random_bits import random_bits
 LIFE = Rule("B3/S23")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "orders"),
     [
@@ -31,6 +32,7 @@ def test_the_standard_error_of_a_fresh_soup_is_binomial():
     assert run.stderr[0] == pytest.approx(np.sqrt(0.3 * 0.7 / (50 * 50 * 400)), rel=0.15)
 
 
+@pytest.mark.slow
 def test_life_settles():
     run = LIFE.simulate(0.375, 5000, size=256, soups=8)
     assert run.mean[-1] == pytest.approx(known.ASYMPTOTIC_DENSITY, abs=0.002)

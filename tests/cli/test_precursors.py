@@ -33,6 +33,7 @@ def test_options_change_the_question(command):
     assert command("count - --json --boundary free,torus", GLIDER).json["boundary"] == "free,torus"
 
 
+@pytest.mark.slow
 def test_counts_of_many_thousand_digits_print(command):
     assert command("count - --json", "x = 15000, y = 1, rule = W0\n!").json["count"] == str(
         2**15002
@@ -102,6 +103,7 @@ def test_too_large(command):
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (3, "", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "side"),
     [("count - --engine rows", 11), ("count - --engine frontier", 9), ("eden - --steps 3", 40)],

@@ -41,6 +41,7 @@ def test_a_census(command):
     assert "give the targets' shape" in command("distribution Life").err
 
 
+@pytest.mark.slow
 def test_a_whole_basin(command):
     layers = list(Rule("B3/S23:T3,4").basin("b!").layers)
     assert len(layers) > 2
@@ -49,6 +50,7 @@ def test_a_whole_basin(command):
     assert command("basin b! --whole --depth 2").status == 2
 
 
+@pytest.mark.slow
 def test_integers_of_thousands_of_digits_print(command):
     found = command("distribution W0 15000 --samples 1 --density 0 --json").json
     assert found["counts"] == [str(2**15002)]
@@ -75,6 +77,7 @@ def test_rules(command):
     }.items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [

@@ -117,6 +117,7 @@ def test_a_list_of_rules(command):
     assert "missing.txt: No such file" in command("atlas missing.txt").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "typed", [GLIDER, "#C Wow!\nbo$2bo$3o\n!\n", "!Name: Glider!\n.O\n..O\n!\nOOO\n\x04"]
 )

@@ -69,7 +69,13 @@ def test_rows_that_wrap(shape, edges, seed, is_uniform):
     check(Case(Rule.from_table(table), table_lookup(table, 2), target, edges), "rows")
 
 
-@pytest.mark.parametrize("engine", GENERAL_ENGINES)
+@pytest.mark.parametrize(
+    "engine",
+    [
+        *GENERAL_ENGINES[:2],
+        *(pytest.param(name, marks=pytest.mark.slow) for name in GENERAL_ENGINES[2:]),
+    ],
+)
 @settings(max_examples=40)
 @given(case=cases())
 def test_two_states_under_every_boundary(engine, case):
@@ -84,6 +90,7 @@ def test_narrow_tori(engine, shape):
         check(Case(Rule.from_table(table), table_lookup(table, 2), target, ("torus",) * 2), engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", GENERAL_ENGINES)
 @settings(max_examples=20)
 @given(
@@ -117,6 +124,7 @@ FAMILIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["frontier", "sat"])
 @pytest.mark.parametrize("name", FAMILIES)
 @settings(max_examples=6)
@@ -163,6 +171,7 @@ SURFACES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["frontier", "sat"])
 @pytest.mark.parametrize("suffix", SURFACES)
 @settings(max_examples=3)

@@ -80,6 +80,7 @@ def test_order_2_against_all_soups():
     assert Rule.from_table(table).mft(2).coefficients == tuple(counts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [
@@ -122,6 +123,7 @@ def parity_coefficients(offsets, summed, order):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "with_centre", "order"),
     [
@@ -171,6 +173,7 @@ def test_any_engine_can_do_order_1(engine):
     assert Rule("B3/S23").mft(1, engine=engine).coefficients == known_values.MFT1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "order"), [("B3/S23", 5), ("B3/S23", 10**9), ("3D4,5/5", 2), ("W30", 200)]
 )

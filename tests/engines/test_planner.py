@@ -94,6 +94,7 @@ def test_a_plan_shows_the_cost_of_a_job_past_the_limit():
     assert str(plan).startswith("engine rows, frontier width 18, peak memory 512 GiB, roughly")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", [None, "rows", "frontier", "paper", "forward"])
 @pytest.mark.parametrize("target", [np.zeros((40, 40), int), soup(40)])
 def test_wide_counts_are_refused(engine, target):
@@ -101,6 +102,7 @@ def test_wide_counts_are_refused(engine, target):
         LIFE.preimages(target).count(engine=engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "engine"), [(20, None), (60, "sat"), (20, "visitation")])
 def test_local_variations_show_that_listing_is_hopeless(side, engine):
     target = np.zeros((side, side), int)
@@ -109,6 +111,7 @@ def test_local_variations_show_that_listing_is_hopeless(side, engine):
         LIFE.preimages(target).count(engine=engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["free", "torus"])
 def test_variations_over_all_frames_make_up_the_count(boundary, monkeypatch):
     monkeypatch.setattr(variations, "_BAND", (1, 4) if boundary == "free" else (3, 3))

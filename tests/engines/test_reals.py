@@ -89,6 +89,7 @@ def test_weights_over_the_whole_range_of_floats(engine, case, seed):
         assert members.aggregate(question) == close_to(exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "decades"), [pytest.param(1, 1, marks=pytest.mark.slow), (2, 300)]
 )
@@ -105,6 +106,7 @@ def test_real_sums_on_long_targets(seed, decades):
         assert found == close_to(exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, pytest.param(4, marks=pytest.mark.slow)])
 def test_marginals_and_chances_on_long_targets(seed):
     table, target, members = long_column(seed, 2000)
@@ -119,6 +121,7 @@ def test_marginals_and_chances_on_long_targets(seed):
         assert members.log_probability(0.5, engine=engine) == close_to(logarithm)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", SWEEPS + LISTINGS)
 def test_long_targets_with_few_patterns(engine):
     generator = np.random.default_rng(3)
@@ -141,6 +144,7 @@ def test_long_targets_with_few_patterns(engine):
     np.testing.assert_allclose(members.marginals()[1500:1503], fillings.mean(axis=0), rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", SWEEPS)
 def test_roundings_do_not_add_up_along_a_uniform_target(engine):
     # Every soup is in the set. 0.3 + 0.7 rounds up to 1 by 5.6e-17, and there are 9,000 cells.

@@ -146,6 +146,7 @@ def test_samples_of_a_torus_are_uniform():
     assert abs(statistic - (kinds - 1)) < 3.5 * math.sqrt(2 * (kinds - 1))
 
 
+@pytest.mark.slow
 def test_a_torus_past_its_reach_is_refused_with_its_cost():
     with pytest.raises(TooLargeError, match=r"rows engine needs .*, the limit is 1 GiB"):
         LIFE.preimages(np.zeros((14, 14), int), boundary="torus").count(memory_limit=2**30)

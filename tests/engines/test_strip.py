@@ -23,6 +23,7 @@ def soups_with_rows(rule, target, steps, rows):
     return members.where(known).weights()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [Rule("Life"), pytest.param(RANDOM, marks=pytest.mark.slow)])
 def test_blocks_with_one_middle_row(rule):
     """Life's dead block has sums beyond what float32 holds."""

@@ -68,6 +68,7 @@ def test_a_full_disk_loses_no_finished_shard(tmp_path, plain):
     assert 0 < left < shards
 
 
+@pytest.mark.slow
 def test_two_runs_may_share_a_checkpoint(tmp_path, plain):
     with ThreadPoolExecutor() as pool:
         others = [pool.submit(run_in_a_process, tmp_path / "job") for _ in range(2)]

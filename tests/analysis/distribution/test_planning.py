@@ -104,6 +104,7 @@ def test_random_rules_agree_with_brute_force(question, block, axis):
     assert_describes(found, counts_by_stepping(rule, shape))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "shape"),
     [
@@ -131,6 +132,7 @@ def test_life_4x4():
     assert sum(count * many for count, many in pairs(found)) == 2**36
 
 
+@pytest.mark.slow
 def test_life_5x5():
     found = LIFE.count_distribution((5, 5), memory_limit=2 << 30)
     assert {"smallest": found.counts[0], "largest": found.counts[-1]} == known.DISTRIBUTION_5X5

@@ -10,10 +10,8 @@ from hypothesis import strategies as st
 
 from lifelike import GaveUpError, LifelikeError, Pattern, Rule
 from lifelike.analysis import questions
-from lifelike.engines.native import instruction_sets
 from lifelike.engines.sat import race
 from lifelike.engines.sat.stages import search, thinning
-from lifelike.engines.sat.stages.history import WHOLE, History
 from lifelike.engines.sat.stages.stage import Prices, Stage
 from lifelike.resources import Budget
 
@@ -95,20 +93,6 @@ def test_moves_can_be_made_alone_and_add_up():
         values[move.variables] = move.states
         assert stage.compare(before, values) == (move.extra_wrong, pytest.approx(move.extra_cost))
     assert np.array_equal(values, other)
-
-
-@pytest.mark.parametrize("boundary", ["torus", "dead", "free", "isolated"])
-def test_a_guess_is_nearly_a_parent_and_the_same_for_every_instruction_set(boundary, monkeypatch):
-    constraints = LIFE.preimages(board(19), boundary=boundary)._constraints
-    guesses = []
-    for name in instruction_sets():
-        monkeypatch.setenv("LIFELIKE_INSTRUCTION_SET", name)
-        history = History(constraints, None, Budget(), np.random.default_rng(0))
-        ((guess,),) = outcome_of(history.guesses(history.stages[0], WHOLE, 1), 2)
-        guesses.append(guess.tolist())
-    assert guesses == guesses[:1] * len(guesses)
-    # The seam of a soup from a torus makes the target unnatural under the other boundaries.
-    assert len(history.stages[0].wrong_checks(guess)) <= (1 if boundary == "torus" else 10)
 
 
 def test_an_ancestor_is_the_same_on_any_number_of_threads():

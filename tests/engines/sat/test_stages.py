@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lifelike import GaveUpError, LifelikeError, Pattern, Rule
 from lifelike.analysis import questions
 from lifelike.engines.sat import race
-from lifelike.engines.sat.stages import search, thinning
+from lifelike.engines.sat.stages import repair, search, thinning
 from lifelike.engines.sat.stages.stage import Prices, Stage
 from lifelike.resources import Budget
 
@@ -47,11 +47,12 @@ def brief_thinning(monkeypatch):
 
 @settings(max_examples=30)
 @given(ANY_FAMILY)
-def test_stages_alone_never_give_a_wrong_answer(case):
+def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case):
+    monkeypatch.setattr(repair, "_REGION_SIZES", (1, 2, 1000))
     parents, constraints = case.parents(), case.preimages()._constraints
     if constraints.is_contradictory:
         return
-    outcome = outcome_of(search.go_back(constraints, Budget(threads=1)), 20)
+    outcome = outcome_of(search.go_back(constraints, Budget(threads=1)), 40)
     assert outcome or case.steps > 1
     for solution in outcome:
         if solution is None:
@@ -78,6 +79,17 @@ def test_questions_agree_with_brute_force_when_the_stages_go_first(
         assert found.array.tolist() in parents.tolist() if len(parents) else found is None
     if len(parents):
         assert found.population == min(np.count_nonzero(parent > 0) for parent in parents)
+
+
+def test_a_repair_that_fails_at_its_rim_proves_nothing(monkeypatch):
+    constraints = LIFE.preimages(Pattern.parse("o!").pad(6), boundary="torus")._constraints
+    stage, values = Stage(constraints, 0, Prices(1)), constraints.allowed.argmax(axis=1)
+    (check,) = stage.wrong_checks(values)
+    with monkeypatch.context() as patch:
+        patch.setattr(repair, "_REGION_SIZES", (1,))
+        assert repair.repair(stage, values, check, 1, Budget())[0] is repair.Outcome.GAVE_UP
+    assert repair.repair(stage, values, check, 1, Budget())[0] is repair.Outcome.MENDED
+    assert not len(stage.wrong_checks(values))
 
 
 def test_moves_can_be_made_alone_and_add_up():

@@ -40,7 +40,8 @@ def count_soups(cone: LightCone, budget: Budget) -> list[int]:
     shards, counts = _Shards(cone), np.zeros(POWERS, dtype=object)
 
     def merge(number: int, result: bytes) -> None:
-        counts[:] += [rows[number][1] * int(count) for count in result.split()]
+        # Without the dtype, numpy makes floats of a list whose largest number has just 64 bits.
+        counts[:] += rows[number][1] * np.array(list(map(int, result.split())), dtype=object)
 
     if isinstance(budget, Runner):
         description = f"the soups of a light cone of depth 4, in {len(rows)} middle rows"

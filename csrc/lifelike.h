@@ -164,6 +164,8 @@ enum {
   LL_MAX_GROUP = 22,
   LL_MAX_GROUP_SPREAD = 4,
   LL_JOIN_POWERS = 73,
+  LL_MAX_ADDITIONS = 256, // few enough that a meeting's slots stay in the first cache
+  LL_SLOTS_AT_ONCE = 2,   // divides the length of each sum of slots
 };
 
 // The soup rows x0, x1 and x2 of one side, with x0 summed out. A step is [middle][inner][outer].
@@ -191,8 +193,10 @@ struct ll_meeting {
   int lower_count, upper_count;
   // Slots hold the lower classes, then zero, then one sum of two earlier slots for each addition.
   int addition_count;
-  const uint32_t *additions;  // [addition][2]
-  const uint32_t *upper_slot; // [upper class]: the sum of the lower classes that suit it
+  const uint16_t *additions; // [addition][2]
+  // The lower classes that suit an upper class are a sum of slots. Each sum's length, in order of
+  // the classes, and then all their slots.
+  const uint16_t *sum_lengths, *sum_slots;
 };
 
 // Upper halves that are summed before they are multiplied. Their inner rows' populations ascend,

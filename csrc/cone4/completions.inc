@@ -54,16 +54,22 @@ static void meet(const struct ll_meeting *meeting, RowSet y5s, struct scratch *s
     clear_packed(next);
   for (; y5s; y5s &= y5s - 1)
     add_to_classes(&scratch->lower, first_of(y5s), meeting->lower_class, slots);
-  const uint32_t *addition = meeting->additions, *end = addition + 2 * meeting->addition_count;
+  const uint16_t *addition = meeting->additions, *end = addition + 2 * meeting->addition_count;
 #pragma GCC unroll 4
   for (; addition < end; addition += 2, next++) {
     Packed sum = *at_word(slots, addition[0]);
     add_packed(&sum, at_word(slots, addition[1]));
     *next = sum;
   }
-  const uint32_t *upper_slot = meeting->upper_slot;
-  for (int class = 0, classes = meeting->upper_count; class < classes; class ++)
-    by_upper_class[class] = *at_word(slots, upper_slot[class]);
+  const uint16_t *slot = meeting->sum_slots, *lengths = meeting->sum_lengths;
+  for (int class = 0, classes = meeting->upper_count; class < classes; class ++) {
+    Packed sum = {0};
+    for (end = slot + lengths[class]; slot < end; slot += LL_SLOTS_AT_ONCE)
+      for (int each = 0; each < LL_SLOTS_AT_ONCE; each++)
+        add_packed(&sum, at_word(slots, slot[each]));
+    by_upper_class[class] = sum;
+    __builtin_prefetch(by_upper_class + class + classes, 1, 2); // the next line
+  }
 }
 
 // sum[class] = the sum of the chosen lines' entries for that class.

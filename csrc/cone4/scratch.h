@@ -10,7 +10,7 @@ enum {
   Z_VALUES = 32,
   PAIRS = Z_VALUES * Z_VALUES, // bounds the classes of (z3, z2)
   CLASSES = 256,               // and what is left of them for one z4: (z3, w3)
-  MAX_SLOTS = 1 << 16,
+  MAX_SLOTS = CLASSES + 1 + LL_MAX_ADDITIONS,
   // A group ends when it is full, at a gap in the populations, or where its copies change.
   MAX_GROUPS = X_VALUES / LL_MAX_GROUP + 4,
   CHUNKS = SUM_LANES / 8,

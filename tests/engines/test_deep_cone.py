@@ -200,6 +200,14 @@ def long_job(**options):
     return found, by_brute_force(LIFE.table.astype(int), np.array([[1]]), known)
 
 
+@pytest.mark.parametrize("bits", [53, 63, 64, 65])
+def test_shards_merge_exactly_whatever_the_size_of_their_counts(bits, monkeypatch):
+    largest = 2**bits - 1
+    monkeypatch.setattr(deep.MiddleRow, "count", lambda self: [0, largest] * 41)
+    found, _ = long_job(threads=1)
+    assert set(found) == {0, 8 * largest}
+
+
 def test_a_stopped_job_resumes(tmp_path, monkeypatch):
     rows, count = [], middle_row.MiddleRow.count
 
@@ -253,9 +261,9 @@ def test_the_cover_takes_each_pair_once_in_groups_that_stay_exact():
 
 def test_shared_additions_multiply_by_the_matrix():
     matrix = np.random.default_rng(0).random((40, 70)) < np.linspace(0, 1, 40)[:, None]
-    additions, results = shared_additions(matrix)
+    additions, sums = shared_additions(matrix)
     slots = [*np.eye(70, dtype=int), np.zeros(70, int)]
     for first, second in additions:
         slots.append(slots[first] + slots[second])
-    assert np.array_equal(np.array(slots)[results], matrix)
-    assert len(additions) < matrix.sum() / 2
+    assert np.array_equal([np.array(slots)[each].sum(axis=0) for each in sums], matrix)
+    assert len(additions) + sum(map(len, sums)) < matrix.sum() / 2

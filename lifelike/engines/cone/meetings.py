@@ -5,17 +5,17 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from lifelike.engines.cone.light_cone import LightCone, step_rows
-from lifelike.engines.native import ffi, pointer
+from lifelike.engines.native import ffi, lib, pointer
 from lifelike.model.cells import Array
 from lifelike.resources import Budget
 
 _Z_VALUES, _W_VALUES = 32, 8
+_FEWEST_USES = 3  # An addition that fewer rows share saves less than its store costs.
 
 
 class Meetings:
@@ -72,43 +72,45 @@ def _pair_classes(classes_by_z4: list[Array]) -> tuple[Array, list[Array]]:
 
 
 def _meeting(suits: Array, upper_class: Array, lower_class: Array) -> dict[str, Any]:
-    additions, upper_slot = shared_additions(suits)
+    def in_words(slots: Array) -> Any:
+        return pointer(8 * slots.astype(np.uint16), "uint16_t")
+
+    additions, sums = shared_additions(suits)
+    zero = suits.shape[1]
+    sums = [np.append(each, [zero] * (-len(each) % lib.LL_SLOTS_AT_ONCE)) for each in sums]
     return {
-        "lower_class": pointer(8 * lower_class.astype(np.uint16), "uint16_t"),
-        "upper_class": pointer(8 * upper_class.astype(np.uint16), "uint16_t"),
+        "lower_class": in_words(lower_class),
+        "upper_class": in_words(upper_class),
         "lower_count": suits.shape[1],
         "upper_count": suits.shape[0],
         "addition_count": len(additions),
-        "additions": pointer(8 * additions, "uint32_t"),
-        "upper_slot": pointer(8 * upper_slot, "uint32_t"),
+        "additions": in_words(additions),
+        "sum_lengths": pointer(np.array([len(each) for each in sums], np.uint16), "uint16_t"),
+        "sum_slots": in_words(np.concatenate(sums)),
     }
 
 
-def shared_additions(matrix: Array) -> tuple[Array, Array]:
+def shared_additions(matrix: Array) -> tuple[Array, list[Array]]:
     """A short program that multiplies a vector by a matrix of zeros and ones.
 
     Slots hold the vector, then zero, then the result of each addition. Returns [addition, 2], the
-    slots to add, and [row], the slot of its sum. Each sum is cut in halves, and equal parts are
-    added only once.
+    slots to add, and for each row the slots that sum to it. This is Paar's greedy method: the two
+    slots that most rows need together are added next.
     """
-    inputs = matrix.shape[1]
-    masks = [int.from_bytes(np.packbits(row, bitorder="little"), "little") for row in matrix]
-    halves: dict[int, tuple[int, int]] = {}
-
-    @cache
-    def cut(mask: int) -> None:
-        if mask.bit_count() > 1:
-            first, last = (mask & -mask).bit_length() - 1, mask.bit_length() - 1
-            level = (first ^ last).bit_length() - 1
-            low = mask % (1 << (last >> level << level))
-            halves[mask] = low, mask - low
-            cut(low)
-            cut(mask - low)
-
-    for mask in masks:
-        cut(mask)
-    # Small sums go first, which puts each after its parts and rarely straight after them.
-    sums = sorted(halves, key=int.bit_count)
-    slot = {mask: index for index, mask in enumerate([*(1 << i for i in range(inputs)), 0, *sums])}
-    additions = np.array([[slot[part] for part in halves[mask]] for mask in sums], np.uint32)
-    return additions, np.array([slot[mask] for mask in masks], np.uint32)
+    first_result = matrix.shape[1] + 1
+    needs = np.zeros((first_result + lib.LL_MAX_ADDITIONS, len(matrix)), np.float32)  # [slot, row]
+    needs[: matrix.shape[1]] = matrix.T
+    together = needs @ needs.T
+    np.fill_diagonal(together, 0)
+    additions = []
+    for result in range(first_result, len(needs)):
+        first, second = divmod(int(together[:result].argmax()), len(needs))
+        if together[first, second] < _FEWEST_USES:
+            break
+        additions.append((first, second))
+        needs[result] = needs[first] * needs[second]
+        needs[[first, second]] -= needs[result]
+        for slot in (first, second, result):
+            together[slot] = together[:, slot] = needs @ needs[slot]
+            together[slot, slot] = 0
+    return np.array(additions, int), [np.flatnonzero(row) for row in needs.T]

@@ -44,8 +44,8 @@ set(vector_sources beliefs/beliefs.c cone/cone.c cone4/cone4.c frontier/frontier
 foreach(entry count16 count32 count64 residue truth score real wide_real)
   list(APPEND vector_sources rows/entries/${entry}.c)
 endforeach()
-add_kernels(scalar SOURCES dispatch.c frontier/parts.c frontier/values.c rows/join.c
-                           rows/layout.c rows/mirror.c rows/tables.c rows/trace.c)
+add_kernels(scalar SOURCES dispatch.c frontier/folds.c frontier/parts.c frontier/values.c
+                           rows/join.c rows/layout.c rows/mirror.c rows/tables.c rows/trace.c)
 add_kernels(baseline SOURCES ${vector_sources}
             FLAGS $<$<BOOL:${LIFELIKE_EMULATE_WIDE}>:-DVECTOR_BYTES=64>)
 

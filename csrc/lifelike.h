@@ -277,6 +277,22 @@ struct ll_frontier_kernel {
                   struct ll_next_layer *next, size_t first, size_t last, void *scratch);
 };
 
+struct ll_place {
+  uint32_t word, shift, bits;
+};
+
+// In a key's mirror image, this place has entry `nodes` + the source's node of a table.
+struct ll_mirrored_field {
+  struct ll_place place, source;
+  uint32_t nodes;
+};
+
+// Replaces each key by its mirror image, if that is less in the first field where they differ.
+// `image` has room for one key.
+void ll_frontier_fold(uint64_t *keys, size_t count, size_t words,
+                      const struct ll_mirrored_field *fields, int field_count,
+                      const uint32_t *nodes, uint64_t *image);
+
 // Labels each key with a part, by its bits under the mask, and adds it to that part's size.
 void ll_frontier_label(const uint64_t *keys, size_t count, int words, const uint64_t *mask,
                        uint32_t part_count, uint32_t *labels, uint32_t *sizes);

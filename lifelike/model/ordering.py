@@ -32,6 +32,19 @@ class Ordering:
         in_order = np.argsort(time, kind="stable")
         return cls(constraints, in_order[constraints.fixed[in_order] < 0])
 
+    def backwards(self) -> Ordering:
+        """The same sweep from the other end."""
+        constraints = self.constraints
+        cells = self.variables[self.variables < constraints.cell_count]
+        variables = self.following(constraints, cells[::-1]).variables
+        # The later cells that follow one cell turn round too, within each generation.
+        steps = np.cumsum(variables < constraints.cell_count)
+        generations = np.zeros(len(constraints.allowed), int)
+        for generation, checks in enumerate(constraints.generations[:-1], start=1):
+            generations[constraints.outputs[checks]] = generation
+        order = np.lexsort((-variables, generations[variables], steps))
+        return Ordering(constraints, variables[order])
+
     @cached_property
     def rank(self) -> Array:
         """[variable]: its step, or -1 if it is fixed."""

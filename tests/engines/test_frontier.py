@@ -4,9 +4,11 @@ import operator
 
 import numpy as np
 import pytest
+from brute_force import MOORE, Case, assert_answers, cases, table_lookup
+from hypothesis import given, settings
 
 from lifelike import Rule, TooLargeError, semirings
-from lifelike.engines.frontier import floor, parts
+from lifelike.engines.frontier import floor, folds, parts, program
 from lifelike.engines.frontier.program import Program
 from lifelike.engines.frontier.sweep import Ledger
 from lifelike.engines.frontier.values import CountStore
@@ -63,6 +65,97 @@ def test_threads_and_instruction_sets_change_nothing(dealt, instruction_set, mon
     monkeypatch.setenv("LIFELIKE_INSTRUCTION_SET", "baseline")
     assert here == members.probability(0.3, threads=1)
     assert max(dealt) > 1
+
+
+@pytest.fixture
+def folded(monkeypatch):
+    """Treats every frontier as large, and lists how many keys each fold changed."""
+    counts, apply = [], folds.Fold.apply
+
+    def counting_apply(self, keys):
+        before = keys.copy()
+        apply(self, keys)
+        counts.append(np.any(keys != before, axis=1).sum())
+
+    monkeypatch.setattr(program, "_LARGE_BITS", 0)
+    monkeypatch.setattr(folds.Fold, "apply", counting_apply)
+    return counts
+
+
+def mirrored_case(seed, states, shape, edges, steps):
+    """A random table and target that are the same from right to left, and in no other way."""
+    generator = np.random.default_rng(seed)
+    table = generator.integers(states, size=(states,) * 9)
+    image = table.transpose([MOORE.index((row, -column)) for row, column in MOORE])
+    table = (np.minimum if seed % 2 else np.maximum)(table, image).ravel()
+    target = np.where(generator.random(shape) < 0.4, generator.integers(states, size=shape), -1)
+    target = np.maximum(target, target[:, ::-1])
+    rule = Rule.from_table(table, MOORE, states)
+    return Case(rule, table_lookup(table, states), target, edges, steps)
+
+
+@pytest.mark.parametrize(
+    ("states", "shape", "edges", "steps"),
+    [
+        (2, (5, 3), ("dead", "dead"), 2),
+        (2, (4, 4), ("torus", "torus"), 1),
+        (2, (7, 2), ("dead", "torus"), 3),
+        (2, (3, 1), ("free", "free"), 1),
+        (3, (3, 3), ("dead", "dead"), 2),
+    ],
+)
+def test_folds_agree_with_brute_force(folded, states, shape, edges, steps):
+    for seed in range(4):
+        case = mirrored_case(seed, states, shape, edges, steps)
+        members, parents = case.preimages(engine="frontier"), case.parents()
+        populations = (parents > 0).sum(axis=(1, 2))
+        assert members.count() == len(parents)
+        assert members.weights() == tuple(np.bincount(populations, minlength=len(case.cells()) + 1))
+    assert sum(folded) > 0
+
+
+def test_a_diagonal_sweep_folds_along_the_diagonal(folded):
+    members = Rule("B2/S013V").preimages(np.eye(4, dtype=int), steps=2, boundary="dead")
+    assert members.weights(engine="frontier") == members.weights(engine="forward")
+    assert sum(folded) > 0
+
+
+@settings(max_examples=25)
+@given(case=cases())
+def test_sweeps_from_either_end_agree_with_brute_force(folded, case):
+    assert_answers(case.preimages(engine="frontier"), case.parents(), can_list=False)
+
+
+def test_nothing_is_folded_where_one_side_differs(folded):
+    symmetric = LIFE.preimages(np.zeros((5, 3), int), steps=2, boundary="dead", engine="frontier")
+    known = np.full((5, 3), -1)
+    known[4, 0] = 1
+    for members in [
+        symmetric.where(known),
+        LIFE.preimages(np.eye(5, 3, dtype=int), boundary="dead", engine="frontier"),
+        Rule("B2/S34H").preimages(np.zeros((5, 3), int), boundary="dead", engine="frontier"),
+    ]:
+        assert members.count() == members.count(engine="forward")
+    densities = np.linspace(0.1, 0.9, 15).reshape(5, 3)
+    exact = symmetric.probability(densities, engine="forward")
+    assert symmetric.probability(densities) == pytest.approx(exact)
+    assert not folded
+
+
+def test_folds_and_parts_together(folded, dealt):
+    members = LIFE.preimages(np.zeros((7, 5), int))
+    assert members.weights(engine="frontier") == members.weights(engine="rows")
+    assert max(dealt) > 8
+    assert sum(folded) > 1000
+
+
+def test_a_large_sweep_starts_at_the_live_cells():
+    for row, column in [(0, 1), (1, 0), (1, 2), (2, 1)]:
+        target = np.zeros((3, 3), int)
+        target[row, column] = 1
+        constraints = LIFE.preimages(target, steps=2, boundary="isolated")._constraints
+        first_line = [step.cell for step in Program(constraints).compile()[:7]]
+        assert 7 * 3 * row + 3 * column in first_line
 
 
 @pytest.mark.slow

@@ -38,10 +38,12 @@ class FrontierEngine(SweepingEngine):
         if type(task.carrier) not in STORES:
             raise UnsuitedError("it takes a Semiring; an Aggregator runs on the paper engine")
         bits = self._program.size_bits
+        may_fold = task.carrier.depends_on_population_alone and not task.needs_patterns
 
         @cache
         def floor() -> int:
-            return least_bytes(self._program.opening(), STORES[type(task.carrier)], self.budget)
+            steps = self._program.opening(may_fold)
+            return least_bytes(steps, STORES[type(task.carrier)], self.budget)
 
         def after_a_trial() -> Offer:
             return Offer(self._plan(task, self._tried_size_bits()), Certainty.ESTIMATE, floor)
@@ -83,7 +85,8 @@ class _DiagramSweep(Sweep):
         self._program, self._store, self._ledger = program, store, ledger
 
     def total(self) -> Any | None:
-        return parts.total(self._program.compile(), self._store, self._ledger)
+        steps = self._program.compile(may_fold=self._store.carrier.depends_on_population_alone)
+        return parts.total(steps, self._store, self._ledger)
 
     def walk(self) -> _DiagramWalk | None:
         layers = list(parts.diagram(self._program.compile(), self._ledger))

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifelike.engines.frontier.parts import MAX_RUN
-from lifelike.engines.frontier.program import Step
+from lifelike.engines.frontier.steps import Step
 from lifelike.engines.frontier.sweep import MAX_EDGES, Ledger, advance, first_keys
 from lifelike.engines.frontier.values import Store
 from lifelike.model.cells import Array

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.frontier.program import Step
+from lifelike.engines.frontier.steps import Step
 from lifelike.engines.frontier.sweep import Edges, Ledger, advance, first_keys
 from lifelike.engines.frontier.values import Store
 from lifelike.engines.native import lib, pointer
@@ -145,6 +145,8 @@ def _next_run(steps: list[Step], parts: list[_Part]) -> _Run:
         if share > 1 / 4 or not (is_small or length == 1):
             break
         run = _Run(steps[:length], untouched)
+        if step.fold:  # It moves keys out of their parts.
+            break
     return run
 
 

@@ -2,107 +2,36 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from lifelike.engines.native import ffi, lib, pointer
-from lifelike.model.cells import Array
+from lifelike.engines.frontier.folds import Fold, Mirror, OpenCheck, Place, mirrors_of
+from lifelike.engines.frontier.steps import Field, Moves, Step
+from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.ordering import Ordering, candidate_orderings
 from lifelike.model.relations import Operands, Relation, open_checks
 
 _WORD_BITS = 64
-_NO_MOVES = np.empty(0, dtype=np.int32)
 # Past this, not even a much tighter bound would fit, so the checks are not worth compiling.
 _HOPELESS_BITS = 150
 # A frontier that wide shows it within this many cells, if it does at all.
 _OPENING_CELLS = 96
-
-
-@dataclass(frozen=True, eq=False)
-class Moves:
-    """How reading a variable moves a check's automaton: [node, state], or -1 if that breaks it."""
-
-    table: Array
-
-    @cached_property
-    def packed(self) -> tuple[list[int], list[int]]:
-        """The `changes` and `breaks` of `struct ll_field`."""
-        changes, breaks = [0, 0], [0, 0]
-        for node, row in enumerate(self.table.tolist()):
-            for state, next_node in enumerate(row):
-                if next_node < 0:
-                    breaks[state] |= 1 << node
-                else:
-                    changes[state] |= (node ^ next_node) << lib.LL_PACKED_BITS * node
-        return changes, breaks
-
-
-class Field(NamedTuple):
-    """`struct ll_field`."""
-
-    word: int
-    shift: int
-    bits: int
-    moves: Moves
-    decides: bool
-
-
-@dataclass(eq=False)
-class Step:
-    """One cell of the pattern, and the cells of later generations that it completes."""
-
-    cell: int
-    states: Array
-    fields: list[Field]
-    words: int = 1
-    """The size of a key, which is the same for all steps."""
-
-    @property
-    def touched(self) -> Array:
-        """The bits of a key that it may read or change."""
-        mask = [0] * self.words
-        for field in self.fields:
-            mask[field.word] |= (1 << field.bits) - 1 << field.shift
-        return np.array(mask, dtype=np.uint64)
-
-    @property
-    def native(self) -> tuple[Any, ...]:
-        """`struct ll_frontier_step`, and then the buffers that it points to."""
-        return _native_step(tuple(self.states.tolist()), tuple(self.fields), self.words)
-
-
-# Parts share a step, and a long target has few different ones.
-@lru_cache(maxsize=1024)
-def _native_step(
-    choices: tuple[int, ...], fields: tuple[Field, ...], words: int
-) -> tuple[Any, ...]:
-    natives: list[tuple[Any, ...]] = []
-    tables, start, states = [_NO_MOVES], 0, 0
-    for word, shift, bits, moves, decides in fields:
-        states = moves.table.shape[1]
-        if states == 2 and bits <= lib.LL_PACKED_BITS:
-            natives.append((word, shift, bits, 0, decides, True, *moves.packed))
-        else:
-            natives.append((word, shift, bits, start, decides))
-            tables.append(moves.table.ravel())
-            start += moves.table.size
-    buffers = (
-        ffi.new("uint8_t[]", choices),
-        ffi.new("struct ll_field[]", natives),
-        pointer(np.concatenate(tables) if start else _NO_MOVES, "int32_t"),
-    )
-    sizes = words, states, len(choices), len(fields)
-    return ffi.new("struct ll_frontier_step *", (*buffers, *sizes)), *buffers
+# A smaller frontier is swept before a better direction or a fold would pay.
+_LARGE_BITS = 24
+_SPARE_BITS = 0.1  # Bounds as close as this do not decide between two directions.
 
 
 class _Check(NamedTuple):
-    """A check with open variables: their ranks, its automaton, and its output's rank."""
+    """A check with open variables: its number, their ranks, its automaton, its output's rank."""
 
+    number: int
     reads: list[int]
     diagram: list[Moves]
     output: int
@@ -113,31 +42,50 @@ class _KeyLayout:
 
     def __init__(self) -> None:
         self.used_bits = [0]
-        self._spare: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._spare: dict[int, list[Place]] = defaultdict(list)
 
-    def take(self, bits: int) -> tuple[int, int]:
+    def take(self, bits: int) -> Place:
         if not bits:
-            return 0, 0
+            return Place(0, 0, 0)
         if self._spare[bits]:
             return self._spare[bits].pop()
         if self.used_bits[-1] + bits > _WORD_BITS:
             self.used_bits.append(0)
         self.used_bits[-1] += bits
-        return len(self.used_bits) - 1, self.used_bits[-1] - bits
+        return Place(len(self.used_bits) - 1, self.used_bits[-1] - bits, bits)
 
-    def give_back(self, bits: int, place: tuple[int, int]) -> None:
-        self._spare[bits].append(place)
+    def give_back(self, place: Place) -> None:
+        self._spare[place.bits].append(place)
 
 
 class Program:
-    """The narrowest of the candidate sweeps."""
+    """The narrowest of the candidate sweeps, from the end that keeps its frontier smallest."""
 
     def __init__(self, constraints: Constraints) -> None:
         self.constraints = constraints
-        self.ordering = min(
-            candidate_orderings(constraints),
-            key=lambda ordering: np.logaddexp2.reduce(self._rough_bits(ordering)),
-        )
+        costs = {each: self._rough_cost(each) for each in candidate_orderings(constraints)}
+        self.ordering = min(costs, key=costs.__getitem__)
+        if _LARGE_BITS < (least := costs[self.ordering]) <= _HOPELESS_BITS:
+            narrowest = [ordering for ordering, cost in costs.items() if np.isclose(cost, least)]
+            self.ordering = min(
+                (
+                    ordering
+                    for ordering in [*narrowest, *map(Ordering.backwards, narrowest)]
+                    if self._rough_cost(ordering) < least + _SPARE_BITS
+                ),
+                key=self._lateness,
+            )
+
+    def _rough_cost(self, ordering: Ordering) -> float:
+        return float(np.logaddexp2.reduce(self._rough_bits(ordering)))
+
+    def _lateness(self, ordering: Ordering) -> float:
+        """How long the checks that rule out most are put off. Keys dwindle once they are met."""
+        transition, last = self.constraints.transition, self.constraints.generations[-1]
+        entries = np.bincount(transition.entries, minlength=transition.states) + 1
+        states = self.constraints.fixed[self.constraints.outputs[last]]
+        bits = np.where(states == ANY, 0, np.log2(entries.sum() / entries)[states])
+        return round(float(bits @ ordering.check_spans[1][last]), 6)
 
     def _rough_bits(self, ordering: Ordering) -> Array:
         transition = self.constraints.transition
@@ -153,7 +101,7 @@ class Program:
             return rough
         spans = [
             (before, after, len(moves.table))
-            for steps, diagram, _ in self._checks
+            for _, steps, diagram, _ in self._checks
             for before, after, moves in zip(steps, steps[1:], diagram[1:], strict=False)
         ]
         first, last, nodes = np.array(spans, dtype=np.int64).reshape(-1, 3).T
@@ -175,21 +123,36 @@ class Program:
             open_checks(constraints, rank), rank[constraints.outputs].tolist(), strict=True
         )
         return [
-            _Check(rank[variables].tolist(), diagram(operands), output)
-            for (variables, operands), output in checks
+            _Check(number, rank[variables].tolist(), diagram(operands), output)
+            for number, ((variables, operands), output) in enumerate(checks)
             if variables
         ]
 
-    def compile(self) -> list[Step]:
-        """The steps."""
-        return self._steps(self._checks, self.ordering.variables.tolist())
+    def compile(self, may_fold: bool = False) -> list[Step]:
+        """The steps. Folds suit only a total in which mirrored patterns weigh the same."""
+        mirrors = self._mirrors if may_fold else {}
+        return self._steps(self._checks, self.ordering.variables.tolist(), mirrors)
 
-    def opening(self) -> list[Step]:
+    @cached_property
+    def _mirrors(self) -> dict[int, Mirror]:
+        """By the rank of a step's last variable: a mirror that maps the swept part onto itself."""
+        variables, mirrors = self.ordering.variables, {}
+        if not _LARGE_BITS < self.size_bits.max(initial=0) <= _HOPELESS_BITS:
+            return {}
+        may_end = np.append(variables[1:] < self.constraints.cell_count, False)
+        may_end &= self.size_bits > _LARGE_BITS // 2
+        for mirror in mirrors_of(self.constraints):
+            reach = np.maximum.accumulate(self.ordering.rank[mirror.variables[variables]])
+            ends = np.flatnonzero(may_end & (reach == np.arange(len(variables))))
+            mirrors |= dict.fromkeys(ends.tolist(), mirror)
+        return mirrors
+
+    def opening(self, may_fold: bool) -> list[Step]:
         """The steps or, where the frontier may be vast, the first few without compiling more."""
         variables, constraints = self.ordering.variables, self.constraints
         cell_ranks = np.flatnonzero(variables < constraints.cell_count)
         if self.size_bits.max(initial=0) <= _HOPELESS_BITS or len(cell_ranks) <= _OPENING_CELLS:
-            return self.compile()
+            return self.compile(may_fold)
         end = cell_ranks[_OPENING_CELLS]
         is_opened = self.ordering.check_spans[0] < end
         opened = replace(
@@ -197,31 +160,44 @@ class Program:
             inputs=constraints.inputs[is_opened],
             outputs=constraints.outputs[is_opened],
         )
-        return self._steps(self._checks_of(opened), variables[:end].tolist())
+        return self._steps(self._checks_of(opened), variables[:end].tolist(), {})
 
-    def _steps(self, checks: list[_Check], variables: list[int]) -> list[Step]:
+    def _steps(
+        self, checks: list[_Check], variables: list[int], mirrors: dict[int, Mirror]
+    ) -> list[Step]:
         cell_count = self.constraints.cell_count
         is_cell = [variable < cell_count for variable in self.ordering.variables.tolist()]
         fields, opening, closing = defaultdict(list), defaultdict(list), defaultdict(list)
         for check in checks:
             opening[check.reads[0]].append(check)
         layout = _KeyLayout()
+        held: dict[int, tuple[_Check, Place]] = {}
         steps: list[Step] = []
         for rank, variable in enumerate(variables):
-            for reads, diagram, output in opening.pop(rank, []):
-                bits = (max(len(moves.table) for moves in diagram) - 1).bit_length()
-                place = layout.take(bits)
-                closing[reads[-1]].append((bits, place))
+            for check in opening.pop(rank, []):
+                number, reads, diagram, output = check
+                place = layout.take((max(len(moves.table) for moves in diagram) - 1).bit_length())
+                held[number] = check, place
+                closing[reads[-1]].append(number)
                 for read, moves in zip(reads, diagram, strict=True):
-                    fields[read].append(
-                        Field(*place, bits, moves, read == output and not is_cell[read])
-                    )
-            for bits, place in closing.pop(rank, []):
-                layout.give_back(bits, place)
+                    fields[read].append(Field(*place, moves, read == output and not is_cell[read]))
+            for number in closing.pop(rank, []):
+                layout.give_back(held.pop(number)[1])
             if is_cell[rank]:
                 steps.append(Step(variable, np.flatnonzero(self.constraints.allowed[variable]), []))
             if steps:  # With no open cell at all, the one candidate has been checked already.
                 steps[-1].fields.extend(sorted(fields[rank], key=lambda field: not field.decides))
+                if rank in mirrors:
+                    steps[-1].fold = Fold(mirrors[rank], self._open_after(rank, held.values()))
         for step in steps:
             step.words = len(layout.used_bits)
         return steps
+
+    def _open_after(self, rank: int, held: Iterable[tuple[_Check, Place]]) -> dict[int, OpenCheck]:
+        """The checks that hold these places, the last to close first."""
+        checks = {}
+        for check, place in sorted(held, key=lambda each: -each[0].reads[-1]):
+            done = bisect_right(check.reads, rank)
+            read = self.ordering.variables[check.reads[:done]].tolist()
+            checks[check.number] = OpenCheck(place, read, tuple(check.diagram[:done]))
+        return checks

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelike.engines.base import UnsuitedError
-from lifelike.engines.frontier.program import Step
-from lifelike.engines.native import ffi, kernels, lib, pointer
+from lifelike.engines.frontier.steps import Step
+from lifelike.engines.native import aligned_bytes, ffi, kernels, lib, pointer
 from lifelike.model.cells import Array
 from lifelike.resources import Budget, describe_bytes
 
@@ -91,7 +91,11 @@ def advance(step: Step, keys: Array, ledger: Ledger) -> tuple[Edges, Array]:
     next_layer = ffi.new("struct ll_next_layer *", (*buffers, slot_count, 0))
     native_step = step.native  # This keeps its buffers alive.
     arguments = native_step[0], pointer(keys, "uint64_t"), next_layer
-    scratch = pointer(np.empty((words, lib.LL_FRONTIER_BATCH), dtype=np.uint64))
+    scratch = pointer(aligned_bytes(8 * words * lib.LL_FRONTIER_BATCH))
     for first, last in ledger.slices(size, choices * (1 + len(step.fields) // 16)):
         kernels().frontier.advance(*arguments, first, last, scratch)
-    return Edges(step.cell, step.states, successors, next_layer.size), next_keys[: next_layer.size]
+    next_keys = next_keys[: next_layer.size]
+    if step.fold:
+        for first, last in ledger.slices(len(next_keys), 1 + len(step.fold.checks) // 16):
+            step.fold.apply(next_keys[first:last])
+    return Edges(step.cell, step.states, successors, next_layer.size), next_keys

@@ -92,7 +92,8 @@ class Fold:
 
     @cached_property
     def _native(self) -> tuple[Any, Any]:
-        fields, nodes = [], []
+        fields = []
+        nodes: list[int] = []
         for number, check in self.checks.items():
             source = self.checks[self.mirror.checks[number]]
             slots = tuple(map(source.read.index, self.mirror.variables[check.read].tolist()))

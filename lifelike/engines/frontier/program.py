@@ -136,11 +136,12 @@ class Program:
     @cached_property
     def _mirrors(self) -> dict[int, Mirror]:
         """By the rank of a step's last variable: a mirror that maps the swept part onto itself."""
-        variables, mirrors = self.ordering.variables, {}
+        variables = self.ordering.variables
         if not _LARGE_BITS < self.size_bits.max(initial=0) <= _HOPELESS_BITS:
             return {}
         may_end = np.append(variables[1:] < self.constraints.cell_count, False)
         may_end &= self.size_bits > _LARGE_BITS // 2
+        mirrors: dict[int, Mirror] = {}
         for mirror in mirrors_of(self.constraints):
             reach = np.maximum.accumulate(self.ordering.rank[mirror.variables[variables]])
             ends = np.flatnonzero(may_end & (reach == np.arange(len(variables))))

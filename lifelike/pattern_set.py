@@ -132,11 +132,12 @@ class PatternSet:
     def first(self, **options: Unpack[Options]) -> Pattern | None:
         """Some pattern of the set, or None if there is proved to be none.
 
-        It prefers dead cells, and the same call always gives the same pattern. `BOOLEAN` with
-        every row's layer kept, or a search that goes back one generation at a time.
+        It prefers dead cells, unless the target is crowded. The same call always gives the same
+        pattern. `BOOLEAN` with every row's layer kept, or a search that goes back one generation at
+        a time.
         """
         with self._asking(options) as questions:
-            return self._wrap(next(questions.members(), None))
+            return self._wrap(questions.first())
 
     @accepts(Options)
     def sparse(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -63,12 +64,15 @@ class Questions:
     budget: Budget
     engine: str | None = None
 
-    def _planner_for(self, method: str) -> Planner:
+    def _planner_for(self, method: str, pattern_count: float = 1) -> Planner:
         make_carrier, needs_patterns = _METHODS[method]
-        return self._planner_with(make_carrier(self.constraints), needs_patterns)
+        return self._planner_with(make_carrier(self.constraints), needs_patterns, pattern_count)
 
-    def _planner_with(self, carrier: Carrier, needs_patterns: bool = False) -> Planner:
-        return Planner(Task(carrier, needs_patterns), self.budget, self.engine)
+    def _planner_with(
+        self, carrier: Carrier, needs_patterns: bool = False, pattern_count: float = 1
+    ) -> Planner:
+        task = Task(carrier, needs_patterns, pattern_count=pattern_count)
+        return Planner(task, self.budget, self.engine)
 
     def _ask(self, method: str, question: Callable[[Engine], _Answer]) -> _Answer:
         return self._planner_for(method).run(question)
@@ -130,12 +134,18 @@ class Questions:
             raise ArgumentError(f"a density lies between 0 and 1, unlike {wrong[0]}")
         return np.asarray(used)
 
+    def first(self) -> Cells | None:
+        return self._drawn(self._first_solution())
+
+    def _first_solution(self) -> Array | None:
+        return self._ask("first", lambda engine: next(engine.solutions(), None))
+
     def members(self) -> Iterator[Cells]:
         def started(engine: Engine) -> Iterator[Array]:
             solutions = engine.solutions()
             return chain(list(islice(solutions, 1)), solutions)
 
-        return map(self.constraints.draw, self._ask("first", started))
+        return map(self.constraints.draw, self._planner_for("first", math.inf).run(started))
 
     def optimum(self, largest: bool) -> Cells | None:
         question = "largest" if largest else "smallest"
@@ -148,7 +158,7 @@ class Questions:
         is_quick = seconds is not None and seconds <= _SECONDS_WORTH_AN_OPTIMUM
         if is_quick and self.budget.fits(exact.plan.peak_bytes):
             return self._drawn(exact.run(lambda engine: engine.optimum(largest=False)))
-        solution = self._ask("first", lambda engine: next(engine.solutions(), None))
+        solution = self._first_solution()
         if solution is None:
             return None
         bounds = Bounds(self.constraints, solution, False, self.budget)
@@ -169,7 +179,8 @@ class Questions:
         # Tickets can have any number of digits, which numpy's generators do not offer.
         generator = random.Random(_generator(seed).bytes(32))
         chances = None if density is None else self._positive_chances(density)
-        planner = self._planner_with(chances or Counts(self.constraints), needs_patterns=True)
+        carrier = chances or Counts(self.constraints)
+        planner = self._planner_with(carrier, needs_patterns=True, pattern_count=size)
         solutions = planner.run(lambda engine: engine.sample(size, generator, chances))
         if solutions is None:
             return None

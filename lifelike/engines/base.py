@@ -66,12 +66,14 @@ class Task:
         needs_patterns: Whether patterns or single cells are wanted, and not just a total.
         may_list: False if there are sure to be too many patterns to list.
         prefers_shards: Whether the caller has a checkpoint or an executor to use.
+        pattern_count: How many patterns may be wanted, if any are.
     """
 
     carrier: Carrier
     needs_patterns: bool = False
     may_list: bool = True
     prefers_shards: bool = False
+    pattern_count: float = 1
 
 
 class Certainty(Enum):

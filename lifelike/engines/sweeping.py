@@ -8,6 +8,7 @@ from __future__ import annotations
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from lifelike.engines.carriers import Carrier, Counts, Reals, Scores, Truth
 from lifelike.engines.carriers.reals import on_one_scale
 from lifelike.model.cells import ANY, Array
 
+_PLACES_KEPT = 1 << 12
 _DRAWS_PER_SAMPLE = 100
 
 
@@ -145,6 +147,11 @@ class SweepingEngine(Engine):
         walk = self.sweep(Truth(self.constraints)).walk()
         if walk is None:
             return
+
+        @lru_cache(maxsize=_PLACES_KEPT)  # Many patterns pass through each of the last places.
+        def options_at(depth: int, place: Any) -> list[int]:
+            return list(walk.branches(depth, place)[0].tolist())
+
         cells = self.constraints.known_cells()
         untried: list[tuple[int, Any, int]] = []  # a depth, the place there, and an option
         depth, place = 0, walk.start
@@ -152,8 +159,7 @@ class SweepingEngine(Engine):
             if depth == len(walk.steps):
                 yield cells.copy()
             else:
-                options = walk.branches(depth, place)[0].tolist()
-                untried += [(depth, place, option) for option in reversed(options)]
+                untried += [(depth, place, each) for each in reversed(options_at(depth, place))]
             if not untried:
                 return
             depth, place, option = untried.pop()

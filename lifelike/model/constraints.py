@@ -192,6 +192,9 @@ class Constraints:
 
     def draw(self, solutions: Array) -> Cells:
         """A solution, or a stack of them, in its box, with ANY where there is no cell."""
-        boxes = np.full((*solutions.shape[:-1], *self.layout.shape), ANY, dtype=np.int16)
+        shape = (*solutions.shape[:-1], *self.layout.shape)
+        if self.cell_count == self.layout.size:
+            return solutions.astype(np.int16).reshape(shape)
+        boxes = np.full(shape, ANY, dtype=np.int16)
         boxes[..., self.layout >= 0] = solutions
         return boxes

@@ -61,13 +61,15 @@ class Relation:
         """
         sums = np.array([self.offset])
         moves, kinds, size = [], [], 0
-        for code in self.codes:
+        for code in self.codes.tolist():
             # Most slots tell few states apart: in a counting rule, only state 1 from the rest.
-            terms, kind_of_state = np.unique(code, return_inverse=True)
+            terms = sorted(set(code))
             size = _checked_size(size + len(sums) * len(terms))
-            sums, successors = np.unique(np.add.outer(sums, terms), return_inverse=True)
-            moves.append(successors.reshape(-1, len(terms)).astype(np.int32))
-            kinds.append(kind_of_state)
+            following = np.add.outer(sums, terms)
+            ascending = np.sort(following, axis=None)
+            sums = ascending[np.append(True, ascending[1:] != ascending[:-1])]
+            moves.append(sums.searchsorted(following).astype(np.int32))
+            kinds.append(list(map(terms.index, code)))
         nodes, size = np.where(self.holds(sums), 0, -1).astype(np.int32), 0
         for slot in reversed(range(len(moves))):
             rows = nodes[moves[slot]]

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Offer, Plan, Task, UnsuitedError
+from lifelike.engines.base import Certainty, Offer, Task, UnsuitedError
 from lifelike.engines.carriers import Carrier, Counts, Polynomials, Reals, Scores, Truth
 from lifelike.engines.carriers.reals import on_one_scale
 from lifelike.engines.rows.count_sweeps import CountSweep, PolynomialSweep
@@ -44,6 +44,7 @@ _SWEEPS: dict[type[Carrier], tuple[type[RowsSweep], type[RingSweep]]] = {
     Reals: (RealSweep, RealRing),
 }
 _SECONDS_TO_REFINE = 2.0
+_SECONDS_FOR_A_CUT, _SECONDS_WORTH_A_GUESS = 1e-3, 0.03
 
 
 class RowsEngine(SweepingEngine):
@@ -88,20 +89,26 @@ class RowsEngine(SweepingEngine):
         """Pruning can only lower the cost, and does so greatly for a busy target."""
         sweep = self._ring_sweep(task.carrier)
 
-        def plan(sizes: Sizes) -> Plan:
+        def offer(sizes: Sizes) -> Offer:
             if not task.needs_patterns:
-                return sweep.plan(sizes)
+                return Offer(sweep.plan(sizes), Certainty.BOUND)
             laps = sweep.plan(sizes, layers=(self._layout.length + 1) // 2)
             cut = self._strip_sweep(task.carrier).plan(keeps_layers=True)
-            return replace(laps, peak_bytes=laps.peak_bytes + cut.peak_bytes)
+            # Each start that has a pattern is cut open by itself. How many do is a guess.
+            further_cuts = max(0, min(task.pattern_count, *sizes.nodes) - 1)
+            seconds = laps.cpu_seconds or 0.0
+            for_cuts = further_cuts * (_SECONDS_FOR_A_CUT + (cut.cpu_seconds or 0.0))
+            plan = replace(
+                laps, peak_bytes=laps.peak_bytes + cut.peak_bytes, cpu_seconds=seconds + for_cuts
+            )
+            is_guess = for_cuts > max(seconds, _SECONDS_WORTH_A_GUESS)
+            return Offer(plan, Certainty.ESTIMATE if is_guess else Certainty.BOUND)
 
-        def after_pruning() -> Offer:
-            return Offer(plan(self._ring.sizes), Certainty.BOUND)
-
-        bound = plan(self._ring.bounds)
+        bound = offer(self._ring.bounds)
         is_cheap = graph_seconds(self._ring) < _SECONDS_TO_REFINE
-        can_refine = is_cheap and not task.carrier.is_search and self.budget.fits(bound.peak_bytes)
-        return Offer(bound, Certainty.BOUND, refine=after_pruning if can_refine else None)
+        if is_cheap and not task.carrier.is_search and self.budget.fits(bound.plan.peak_bytes):
+            return replace(bound, refine=lambda: offer(self._ring.sizes))
+        return bound
 
     def _cut(self, starts: Starts, node: int) -> RowsEngine:
         return RowsEngine(self.constraints, self.budget, Cut(self._ring.cut(starts.layer, node)))

@@ -97,7 +97,7 @@ class SatEngine(ListingEngine):
         cells = self.constraints.open_cells
         literals = self._encoding.literals[cells, agreed[cells]].tolist()
         solver.prefer([-literal for literal in literals])
-        solver.known |= {"exists": True}
+        self.budget.report("trying each cell the other way", exists=True)
         self.budget.expect(len(cells))
         for cell, literal in zip(cells, literals, strict=True):
             if agreed[cell] != ANY:
@@ -105,7 +105,7 @@ class SatEngine(ListingEngine):
                     solver.add([[literal]])
                 else:
                     agreed[agreed != self._witness(model)] = ANY
-            self.budget.advance(1, **solver.known)
+            self.budget.advance(1)
         return agreed
 
     def optimum(self, largest: bool) -> Array | None:
@@ -134,6 +134,7 @@ class SatEngine(ListingEngine):
             else:
                 essential.append(switch)
                 solver.add([[switch]])
-            solver.known |= {"orphan_cells_at_most": len(essential) + len(core & set(undecided))}
-            self.budget.advance(1, **solver.known)
+            most = len(essential) + len(core & set(undecided))
+            self.budget.report(f"the orphan has at most {most} cells", orphan_cells_at_most=most)
+            self.budget.advance(1)
         return np.isin(switches[last], essential)

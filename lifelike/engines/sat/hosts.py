@@ -35,7 +35,8 @@ class ThreadHost:
     def __init__(self) -> None:
         self._backend = backend.Backend()
 
-    def call(self, name: str, *arguments: Any) -> Any:
+    def call(self, name: str, *arguments: Any, meanwhile: Callable[[], None] = lambda: None) -> Any:
+        meanwhile()  # The solver holds the GIL, so nothing can run beside it.
         method, main = getattr(self._backend, name), threading.main_thread()
         # Executors refuse work once the main thread has ended, and `atexit` is such a time.
         if threading.current_thread() is main and main.is_alive():

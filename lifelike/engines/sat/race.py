@@ -22,6 +22,9 @@ from lifelike.resources import Budget
 
 # Up to this size the whole formula goes first, and often needs no help.
 _MOST_CHECKS_OF_A_SMALL_FORMULA = 256
+# One step back from a target with more live cells than this, parents are crowded too. Stages and a
+# preference for dead cells then only slow the solver, unless the formula is large.
+_MOST_DENSITY_FOR_STAGES = 0.2
 _HEAD_START_PER_INPUT = 1e-4  # twice the time to load the clauses
 _CHECKS_OF_A_NOMINAL_SLICE = 400  # On a larger formula the solver's slices take longer.
 
@@ -48,24 +51,28 @@ class Race:
     ) -> None:
         self._constraints, self._budget, self._effort = constraints, budget, effort
         self._is_small = len(constraints.outputs) <= _MOST_CHECKS_OF_A_SMALL_FORMULA
-        has_slow_slices = not self._is_small or len(constraints.generations) > 2
-        self._needs_process = is_large or (has_slow_slices and budget.threads > 1)
+        self._is_large = is_large
 
     def first(self) -> Array | None:
         constraints = self._constraints
+        is_one_step = len(constraints.generations) == 1
+        target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
+        is_dense = np.count_nonzero(target > 0) > _MOST_DENSITY_FOR_STAGES * len(target)
+        is_crowded = is_one_step and is_dense and not self._is_large
+        is_easy = is_one_step and self._is_small
 
         def in_stages() -> Work[None]:
-            is_easy = self._is_small and len(constraints.generations) == 1
-            if constraints.has_known_target and not is_easy:
-                raise _SettledError((yield from go_back(constraints, self._budget)))
+            raise _SettledError((yield from go_back(constraints, self._budget)))
 
         def as_a_whole(solver: Solver, encoding: Encoding) -> Array | None:
-            solver.prefer(encoding.literals[constraints.choices > 1, 0].tolist())
+            if not is_crowded:
+                solver.prefer(encoding.literals[constraints.choices > 1, 0].tolist())
             model = solver.solve()
             return None if model is None else encoding.decode([model])[0]
 
         self._budget.report("searching")
-        return self._run(in_stages(), as_a_whole)
+        has_stages = constraints.has_known_target and not (is_easy or is_crowded)
+        return self._run(in_stages() if has_stages else None, as_a_whole)
 
     def optimum(self, largest: bool) -> Array | None:
         if (solution := self.first()) is None:
@@ -93,22 +100,24 @@ class Race:
         return solution if bounds.have_met else self._run(improving(), as_a_whole)
 
     def _run(
-        self, stages: Work[None], as_a_whole: Callable[[Solver, Encoding], Array | None]
+        self, stages: Work[None] | None, as_a_whole: Callable[[Solver, Encoding], Array | None]
     ) -> Array | None:
         constraints, credit = self._constraints, 0.0
 
         def work_on_stages(seconds: float) -> None:
             nonlocal credit
             credit += seconds
-            while credit > 0:
+            while stages and credit > 0:
                 credit -= next(stages, np.inf)
 
         slowdown = len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE
+        has_slow_slices = not self._is_small or len(constraints.generations) > 2
+        gains_from_a_process = stages is not None and has_slow_slices and self._budget.threads > 1
         try:
             if not self._is_small:
                 work_on_stages(min(_HEAD_START_PER_INPUT * constraints.inputs.size, *self._effort))
             encoding = Encoding(constraints)
-            solver = Solver(self._budget, self._needs_process, *self._effort)
+            solver = Solver(self._budget, self._is_large or gains_from_a_process, *self._effort)
             solver.load(encoding)
             solver.meanwhile = lambda seconds: work_on_stages(slowdown * seconds)
             solution = as_a_whole(solver, encoding)

@@ -30,23 +30,17 @@ class Solver:
         effort_for_each: The same for a single call.
         effort_spent: The nominal seconds so far, with those for loading the formula.
         meanwhile: Other work to do during each slice. It is given the last slice's effort.
-        known: What a GaveUpError should report.
     """
 
     def __init__(
         self, budget: Budget, has_own_process: bool, effort: float, effort_for_each: float
     ) -> None:
-        # A bound method would make a cycle, and keep the process until the next collection.
-        known: dict[str, Any] = {}
-        self._host = (
-            ProcessHost(lambda: budget.advance(**known)) if has_own_process else ThreadHost()
-        )
+        self._host = ProcessHost(budget.advance) if has_own_process else ThreadHost()
         self._budget = budget
         self.effort_left = effort
         self.effort_for_each = effort_for_each
         self.effort_spent = self._last_effort = 0.0
-        self.meanwhile: Callable[[float], None] | None = None
-        self.known = known
+        self.meanwhile: Callable[[float], None] = lambda seconds: None
 
     def load(self, encoding: Encoding, switches: Array | None = None) -> None:
         clauses = chain.from_iterable(encoding.batches(switches))
@@ -56,7 +50,7 @@ class Solver:
 
     def add(self, clauses: Iterable[Sequence[int]]) -> None:
         self._host.call("add", clauses)
-        self._budget.advance(**self.known)
+        self._budget.advance()
 
     def at_most(self, literals: tuple[int, ...], most: int, top: int) -> tuple[int, int]:
         """A literal that lets at most `most` of these hold, which must be fewer than all.
@@ -64,7 +58,7 @@ class Solver:
         New variables are numbered above `top`, and the new top is returned with the literal.
         """
         literal, top = self._host.call("at_most", literals, most, top)
-        self._budget.advance(**self.known)
+        self._budget.advance()
         return literal, top
 
     def prefer(self, literals: Sequence[int]) -> None:
@@ -80,7 +74,7 @@ class Solver:
                 return outcome or None
             self._spend(_EFFORT_PER_SLICE)
             left_for_this -= _EFFORT_PER_SLICE
-            self._budget.advance(**self.known)
+            self._budget.advance()
         raise UnsuitedError("a short search did not settle it, though engine 'sat' would go on")
 
     def _spend(self, effort: float) -> None:
@@ -90,10 +84,8 @@ class Solver:
 
     def _run_slice(self, assumptions: Sequence[int]) -> Any:
         request = "search", assumptions, _CONFLICTS_PER_SLICE
-        if self.meanwhile is None:
-            return self._host.call(*request)
         other_work = partial(self.meanwhile, self._last_effort)
-        if isinstance(self._host, ProcessHost) and self._budget.threads > 1:
+        if self._budget.threads > 1:
             return self._host.call(*request, meanwhile=other_work)
         other_work()
         return self._host.call(*request)

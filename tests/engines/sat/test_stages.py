@@ -67,6 +67,7 @@ def test_questions_agree_with_brute_force_when_the_stages_go_first(
     monkeypatch, brief_thinning, case, is_narrowed
 ):
     monkeypatch.setattr(race, "_MOST_CHECKS_OF_A_SMALL_FORMULA", -1)
+    monkeypatch.setattr(race, "_MOST_DENSITY_FOR_STAGES", 1)
     monkeypatch.setattr(questions, "_SECONDS_WORTH_AN_OPTIMUM", -1)
     parents, members = case.parents(), case.preimages(engine="sat", threads=1)
     if is_narrowed:
@@ -157,6 +158,12 @@ def test_the_whole_formula_finds_what_the_stages_cannot(monkeypatch):
     )
 
 
+def test_a_crowded_target_one_step_back_is_left_to_the_solver(monkeypatch):
+    monkeypatch.delattr(race, "go_back")
+    parents = LIFE.preimages(board(18, steps=1), boundary="torus")
+    assert parents.first() in parents
+
+
 def test_a_wrong_pattern_from_the_stages_is_caught(monkeypatch):
     def all_dead(constraints, budget):
         yield 0.0
@@ -164,7 +171,7 @@ def test_a_wrong_pattern_from_the_stages_is_caught(monkeypatch):
 
     monkeypatch.setattr(race, "go_back", all_dead)
     with pytest.raises(LifelikeError, match="fails when stepped forward"):
-        LIFE.preimages(board(20), boundary="torus").first()
+        LIFE.preimages(GLIDER.pad(9), boundary="torus").first()
 
 
 def test_listing_goes_on_from_the_first_pattern_without_repeating_it():

@@ -7,6 +7,7 @@ better one. They take turns of nominal time, so the same one always wins.
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,22 @@ from lifelike.resources import Budget
 
 # Up to this size the whole formula goes first, and often needs no help.
 _MOST_CHECKS_OF_A_SMALL_FORMULA = 256
-# One step back from a target with more live cells than this, parents are crowded too. Stages and a
-# preference for dead cells then only slow the solver, unless the formula is large.
-_MOST_DENSITY_FOR_STAGES = 0.2
 _HEAD_START_PER_INPUT = 1e-4  # twice the time to load the clauses
 _CHECKS_OF_A_NOMINAL_SLICE = 400  # On a larger formula the solver's slices take longer.
+# One step back from a target with more live cells than this, parents are crowded too. Unless the
+# formula is large, the solver then does best alone, and with no preference for dead cells.
+_DENSITY_OF_A_CROWD = 0.2
+
+
+class _Turns(NamedTuple):
+    """The nominal seconds that the stages get: before the solver starts, and for each of its."""
+
+    head_start: float
+    share: float
+
+
+_NO_TURNS = _Turns(head_start=0, share=0)
+_TURNS_IN_A_CROWD = _Turns(head_start=-0.2, share=0.25)
 
 
 class _SettledError(Exception):
@@ -52,14 +64,21 @@ class Race:
         self._constraints, self._budget, self._effort = constraints, budget, effort
         self._is_small = len(constraints.outputs) <= _MOST_CHECKS_OF_A_SMALL_FORMULA
         self._is_large = is_large
+        head_start = min(_HEAD_START_PER_INPUT * constraints.inputs.size, *effort)
+        self._usual_turns = _Turns(
+            head_start=0 if self._is_small else head_start,
+            share=len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE,
+        )
 
     def first(self) -> Array | None:
         constraints = self._constraints
         is_one_step = len(constraints.generations) == 1
         target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
-        is_dense = np.count_nonzero(target > 0) > _MOST_DENSITY_FOR_STAGES * len(target)
+        is_dense = np.count_nonzero(target > 0) > _DENSITY_OF_A_CROWD * len(target)
         is_crowded = is_one_step and is_dense and not self._is_large
-        is_easy = is_one_step and self._is_small
+        turns = _TURNS_IN_A_CROWD if is_crowded else self._usual_turns
+        if not constraints.has_known_target or (is_one_step and self._is_small):
+            turns = _NO_TURNS
 
         def in_stages() -> Work[None]:
             raise _SettledError((yield from go_back(constraints, self._budget)))
@@ -71,8 +90,7 @@ class Race:
             return None if model is None else encoding.decode([model])[0]
 
         self._budget.report("searching")
-        has_stages = constraints.has_known_target and not (is_easy or is_crowded)
-        return self._run(in_stages() if has_stages else None, as_a_whole)
+        return self._run(in_stages(), as_a_whole, turns)
 
     def optimum(self, largest: bool) -> Array | None:
         if (solution := self.first()) is None:
@@ -97,29 +115,34 @@ class Race:
         def as_a_whole(solver: Solver, encoding: Encoding) -> Array:
             return find_optimum(solver, encoding, self._constraints, largest, proved)
 
-        return solution if bounds.have_met else self._run(improving(), as_a_whole)
+        if bounds.have_met:
+            return solution
+        return self._run(improving(), as_a_whole, self._usual_turns)
 
     def _run(
-        self, stages: Work[None] | None, as_a_whole: Callable[[Solver, Encoding], Array | None]
+        self,
+        stages: Work[None],
+        as_a_whole: Callable[[Solver, Encoding], Array | None],
+        turns: _Turns,
     ) -> Array | None:
         constraints, credit = self._constraints, 0.0
 
         def work_on_stages(seconds: float) -> None:
             nonlocal credit
             credit += seconds
-            while stages and credit > 0:
+            while credit > 0:
                 credit -= next(stages, np.inf)
 
-        slowdown = len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE
         has_slow_slices = not self._is_small or len(constraints.generations) > 2
-        gains_from_a_process = stages is not None and has_slow_slices and self._budget.threads > 1
+        is_side_by_side = (
+            turns is self._usual_turns and has_slow_slices and self._budget.threads > 1
+        )
         try:
-            if not self._is_small:
-                work_on_stages(min(_HEAD_START_PER_INPUT * constraints.inputs.size, *self._effort))
+            work_on_stages(turns.head_start)
             encoding = Encoding(constraints)
-            solver = Solver(self._budget, self._is_large or gains_from_a_process, *self._effort)
+            solver = Solver(self._budget, self._is_large or is_side_by_side, *self._effort)
             solver.load(encoding)
-            solver.meanwhile = lambda seconds: work_on_stages(slowdown * seconds)
+            solver.meanwhile = lambda seconds: work_on_stages(turns.share * seconds)
             solution = as_a_whole(solver, encoding)
         except _SettledError as settled:
             solution = settled.solution

@@ -32,6 +32,7 @@ def symmetric_targets(shape, states=2, each=10):
     return targets
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("rule", "shape", "boundary", "uses_symmetry"),
     [

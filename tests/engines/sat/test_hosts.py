@@ -105,6 +105,7 @@ host.call("search", [], 2**31 - 1)
         pytest.fail("the solver outlived its caller")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "start",
     [

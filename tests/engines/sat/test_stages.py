@@ -61,13 +61,14 @@ def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case):
             assert constraints.draw(solution).tolist() in parents.tolist()
 
 
+@pytest.mark.thorough
 @settings(max_examples=25)
 @given(ANY_FAMILY, st.booleans())
 def test_questions_agree_with_brute_force_when_the_stages_go_first(
     monkeypatch, brief_thinning, case, is_narrowed
 ):
     monkeypatch.setattr(race, "_MOST_CHECKS_OF_A_SMALL_FORMULA", -1)
-    monkeypatch.setattr(race, "_MOST_DENSITY_FOR_STAGES", 1)
+    monkeypatch.setattr(race, "_DENSITY_OF_A_CROWD", 1)
     monkeypatch.setattr(questions, "_SECONDS_WORTH_AN_OPTIMUM", -1)
     parents, members = case.parents(), case.preimages(engine="sat", threads=1)
     if is_narrowed:
@@ -121,6 +122,7 @@ def test_a_glider_on_a_large_torus_gets_a_small_parent(brief_thinning):
     assert parents.sparse().population == 5
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("rule", "boundary"),
     [
@@ -158,10 +160,21 @@ def test_the_whole_formula_finds_what_the_stages_cannot(monkeypatch):
     )
 
 
-def test_a_crowded_target_one_step_back_is_left_to_the_solver(monkeypatch):
+def test_the_solver_goes_first_on_a_crowded_target(monkeypatch):
     monkeypatch.delattr(race, "go_back")
-    parents = LIFE.preimages(board(18, steps=1), boundary="torus")
+    parents = LIFE.preimages(board(18, steps=4), boundary="torus")
     assert parents.first() in parents
+
+
+@pytest.mark.slow
+def test_the_stages_still_find_what_the_solver_misses_there(monkeypatch):
+    parents = LIFE.preimages(board(18, steps=1), boundary="torus")
+    slices, run_slice = [], race.Solver._run_slice
+    monkeypatch.setattr(
+        race.Solver, "_run_slice", lambda *each: slices.append(1) or run_slice(*each)
+    )
+    assert parents.first() in parents
+    assert len(slices) < 100  # The solver alone takes several hundred.
 
 
 def test_a_wrong_pattern_from_the_stages_is_caught(monkeypatch):

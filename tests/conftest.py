@@ -16,7 +16,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(params=list(instruction_sets()))
+*SLOWER_BUILDS, FASTEST_BUILD = instruction_sets()
+
+
+@pytest.fixture(
+    params=[
+        *(pytest.param(name, marks=pytest.mark.thorough) for name in SLOWER_BUILDS),
+        FASTEST_BUILD,
+    ]
+)
 def instruction_set(request, monkeypatch):
     """Each build of the kernels that this processor can run."""
     monkeypatch.setenv("LIFELIKE_INSTRUCTION_SET", request.param)

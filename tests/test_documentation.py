@@ -31,7 +31,11 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+    return [
+        pytest.param(page, id=page.name, marks=() if page.parent == ROOT else pytest.mark.thorough)
+        for page in PAGES
+        if blocks(page, language)
+    ]
 
 
 def shell(line):

@@ -75,6 +75,7 @@ def random_map(rng, cells):
     return "MAP" + base64.b64encode(np.packbits(table).tobytes()).decode().rstrip("=")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("decays", [False, True])
 @pytest.mark.parametrize(
     ("suffix", "neighbours", "letters"),
@@ -89,6 +90,7 @@ def test_birth_and_survival(golly, decays, suffix, neighbours, letters, seed):
     check_step(golly, text + suffix, rng)
 
 
+@pytest.mark.thorough
 def test_every_hensel_class(golly):
     rng = np.random.default_rng(0)
     for count, letters in enumerate(LETTERS):
@@ -105,6 +107,7 @@ def test_map(golly, cells, states, seed):
     check_step(golly, random_map(rng, cells) + states, rng)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("shape", "MNC")
 @some
 @given(seed=seeds, grid=st.sampled_from(["", ":T11,9", ":P11,9"]))
@@ -129,6 +132,7 @@ def test_no_survival_is_the_same_rule_in_the_spellings_of_golly_3_and_5(golly):
     assert golly(rle(soup, "R2,C0,M1,S0..0,B3..5,NM"), 2) == ours
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "grid",
     [
@@ -155,6 +159,7 @@ def test_tubes_and_strips(golly, grid, boundary):
     assert golly(rle(soup, rule), 3) == rule.step(soup, 3, boundary).trim()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("grid", ["", ":T12,0", ":P12,0"])
 def test_even_wolfram_rules(golly, grid):
     rng = np.random.default_rng(0)

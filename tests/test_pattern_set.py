@@ -131,6 +131,7 @@ def test_iteration_is_lazy():
         assert all(LIFE.step(pattern).population == 0 for pattern in found)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["rows", "frontier", "sat", "forward"])
 def test_samples_pass_a_chi_squared_test(engine):
     members = LIFE.preimages([[1, 1]], engine=engine)
@@ -194,6 +195,7 @@ def test_bad_input_names_its_cause(call, error, message):
         call()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("engine", "boundary"),
     [("rows", "dead"), ("rows", "torus"), ("frontier", "dead"), ("sat", "dead")],

@@ -29,6 +29,7 @@ def soups(*shape, states=2):
     return np.random.default_rng(0).integers(0, states, shape)
 
 
+@pytest.mark.thorough
 @settings(max_examples=12)
 @given(case=cases(max_bits=12), seed=seeds)
 def test_against_brute_force(case, seed):
@@ -76,6 +77,7 @@ def test_no_targets():
         assert LIFE.preimages_of_each(nothing).count() == []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "pool",
     [ThreadPoolExecutor, lambda size: ProcessPoolExecutor(size, get_context("spawn"))],
@@ -90,6 +92,7 @@ def test_on_an_executor(pool):
         assert rule.preimages_of_each(targets, 1, "torus").exists(executor=executor) == on_torus
 
 
+@pytest.mark.thorough
 def test_a_checkpoint_resumes_and_knows_its_batch(tmp_path):
     path, targets = tmp_path / "batch.sqlite", soups(1000, 6, 6)
     many = LIFE.preimages_of_each(targets, boundary="dead", checkpoint=path)
@@ -136,6 +139,7 @@ def test_a_bad_cell_in_an_array(value):
         LIFE.preimages_of_each(targets)
 
 
+@pytest.mark.thorough
 def test_a_target_out_of_reach_is_refused_before_the_others_are_counted():
     many = LIFE.preimages_of_each([*soups(2000, 9, 9), np.zeros((60, 60), int)])
     with pytest.raises(TooLargeError, match=r"index 2000: .* needs"):

@@ -18,6 +18,7 @@ LIFE = Rule("B3/S23")
 MIXED = ["Life", "W30", LIFE.reversed(), "/2/3", "b3s23", "B/S012345678", "B3678/S34678", "B2/S34H"]
 
 
+@pytest.mark.thorough
 @pytest.mark.filterwarnings("ignore:.*these fixed points forget")
 @pytest.mark.parametrize(("rules", "order"), [(MIXED, 1), (MIXED[4:] + MIXED[:3], 2)])
 def test_records_are_the_rules_own_mean_fields(rules, order):
@@ -60,6 +61,7 @@ def test_a_record_by_its_rule(tmp_path):
     assert Atlas.read(path)["Life"] == found[0]
 
 
+@pytest.mark.thorough
 def test_tables_and_pickles():
     found = lifelike.atlas([f"W{number}" for number in range(120)], order=1)
     assert pickle.loads(pickle.dumps(found)) == found

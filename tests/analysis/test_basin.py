@@ -14,6 +14,7 @@ from lifelike import ArgumentError, Pattern, PatternError, Rule, TooLargeError
 LIFE = Rule("B3/S23")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", [None, "frontier", "sat"])
 @settings(max_examples=12)
 @given(

@@ -174,6 +174,7 @@ def noisy_density(rule, order, flip, update):
     return total
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("offsets", [VON_NEUMANN, CORNER, GAPS, LINE], ids=str)
 def test_noise(offsets, order):
@@ -189,6 +190,7 @@ def test_noise(offsets, order):
     assert pickle.loads(pickle.dumps((field, symbolic))) == (field, symbolic)
 
 
+@pytest.mark.thorough
 def test_features_of_a_noisy_mean_field():
     field = LIFE.mft(flip=0.02, update=0.9)
     densities = np.linspace(0, 1, 2001)
@@ -248,6 +250,7 @@ def assert_like_soups(rule, steps, offset, measures):
         assert_near_sample(rule.derrida(steps)(THREE_TENTHS, A_TENTH), after != copy)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("rule", "steps", "measures"),
     [

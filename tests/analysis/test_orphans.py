@@ -5,6 +5,7 @@ from brute_force import Case, table_lookup
 from lifelike import Pattern, PatternError, Rule
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("steps", [1, 2])
 @pytest.mark.parametrize("name", ["B2/S", "B/S23", "B45/S1", "/2/3", "W110"])
 def test_no_cell_can_be_dropped(name, steps):

@@ -65,6 +65,7 @@ def test_decaying_rules(rule):
     assert assert_matches_the_map(Rule(rule))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("offsets", "states"), [(LINE, 3), (LINE, 4), (LINE, 5), (VON_NEUMANN, 3), (MOORE, 3)]
 )

@@ -73,6 +73,7 @@ def test_a_missing_extra_says_how_to_get_it(command, monkeypatch, module, option
     assert f'pip install ".[{extra}]"' in err
 
 
+@pytest.mark.thorough
 def test_a_warning_is_one_line_and_comes_once_before_the_work(command):
     status, out, err = command("atlas Bugs Bugs --order 9")
     warning, refusal = err.splitlines()
@@ -81,6 +82,7 @@ def test_a_warning_is_one_line_and_comes_once_before_the_work(command):
     assert "order 9" in refusal
 
 
+@pytest.mark.thorough
 def test_a_closed_pipe_is_quiet():
     reader, writer = os.pipe()
     os.close(reader)

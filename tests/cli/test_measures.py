@@ -63,6 +63,7 @@ def test_derrida(command):
     assert [command(f"derrida {rule} --json").json["slope"] for rule in ("W150", "W0")] == [3, 0]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("line", ["blocks Life 2x2", "correlation Life", "derrida Life"])
 def test_plots(command, line):
     assert command(f"{line} --plot picture.svg").status == 0

@@ -102,6 +102,7 @@ def live_cells_in_golly(text, steps):
     return set(map(tuple, (np.argwhere(whole_grid) - 100).tolist()))
 
 
+@pytest.mark.thorough
 @needs_golly
 @pytest.mark.parametrize("options", ["", "--trim", "--pad 1", "--steps 2 --margin 1 --trim"])
 @pytest.mark.parametrize("grid", ["", ":T8,7", ":P8,7"])
@@ -115,6 +116,7 @@ def test_a_parent_lands_in_place(command, grid, options):
     assert live_cells_in_golly(parent, 2 if "--steps" in options else 1) == glider
 
 
+@pytest.mark.thorough
 @needs_golly
 @pytest.mark.parametrize("position", ["", "#CXRLE Pos=20,-30\n"])
 @pytest.mark.parametrize("trim", ["", "--trim"])

@@ -85,6 +85,7 @@ def test_each_answers_as_single_calls_do(command, line):
     assert command(f"{line} - --each", TWO) == (0, "".join(singles), "")
 
 
+@pytest.mark.thorough
 def test_each_prints_what_it_knows_before_a_timeout(command):
     large = Pattern(np.zeros((13, 13), int)).to_rle()
     status, out, err = command("count - --each --threads 1 --timeout 2", GLIDER + "\n" + large)

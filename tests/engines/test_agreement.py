@@ -46,6 +46,7 @@ def test_rows(instruction_set, case):
     check(case, "rows")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("shape", "edges"),
     [
@@ -69,6 +70,7 @@ def test_rows_that_wrap(shape, edges, seed, is_uniform):
     check(Case(Rule.from_table(table), table_lookup(table, 2), target, edges), "rows")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "engine",
     [
@@ -82,6 +84,7 @@ def test_two_states_under_every_boundary(engine, case):
     check(case, engine)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["rows", *GENERAL_ENGINES])
 @pytest.mark.parametrize("shape", [(1, 1), (1, 2), (2, 1), (2, 2), (3, 2), (1, 3)])
 def test_narrow_tori(engine, shape):
@@ -184,6 +187,7 @@ def test_twisted_grids(engine, suffix, seed, steps, data):
     check(Case(rule, table_lookup(table, 2), target, ("torus",) * 2, steps, glue=glue), engine)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", GENERAL_ENGINES)
 @pytest.mark.parametrize("boundary", ["isolated", "dead", "torus"])
 @settings(max_examples=5)

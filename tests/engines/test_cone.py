@@ -199,6 +199,7 @@ def test_a_rule_with_a_grid_warns_and_is_labelled_as_the_plane():
     assert (field.rule, field.coefficients) == ("B3/S23", known_values.MFT2)
 
 
+@pytest.mark.thorough
 def test_a_light_cone_is_recognised_in_a_set_of_precursors():
     members = Rule("B3/S23").preimages([[-1, -1], [-1, 1]], steps=3)
     assert members.weights() == known_values.MFT3

@@ -108,6 +108,7 @@ def test_a_table_with_no_symmetry(instruction_set):
     assert shard(table, known) == by_brute_force(table, np.array([[1]]), known)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("table_axes", "known_axes"), [((0, 1), (0, 1)), ((0,), (0,)), ((1,), (0, 1)), ((0, 1), ())]
 )
@@ -145,6 +146,7 @@ def test_halves_that_outgrow_memory_are_joined_in_blocks():
         members.weights(engine="cone", memory_limit=limit - 1)
 
 
+@pytest.mark.thorough
 def test_black_white_reversal():
     known = np.full((9, 9), -1)
     known[2:7] = partly_known(4, 12)[2:7]
@@ -239,6 +241,7 @@ def test_all_of_order_4_needs_a_checkpoint_or_an_executor():
         LIFE.preimages("o!", steps=4).count()
 
 
+@pytest.mark.thorough
 def test_order_4_with_a_checkpoint_starts_and_can_be_stopped(tmp_path):
     with pytest.raises(GaveUpError, match="timeout") as stopped:
         LIFE.mft(4, checkpoint=tmp_path / "life.sqlite", timeout=1.5, memory_limit=2**31)

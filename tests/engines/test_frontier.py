@@ -120,6 +120,7 @@ def test_a_diagonal_sweep_folds_along_the_diagonal(folded):
     assert sum(folded) > 0
 
 
+@pytest.mark.thorough
 @settings(max_examples=25)
 @given(case=cases())
 def test_sweeps_from_either_end_agree_with_brute_force(folded, case):

@@ -182,6 +182,7 @@ def test_a_failed_allocation_is_an_error():
         )
 
 
+@pytest.mark.thorough
 def test_a_large_formula_runs_in_a_process_of_its_own():
     target = np.pad(soup(3), 17)
     members = LIFE.preimages(target)

@@ -156,6 +156,7 @@ def test_roundings_do_not_add_up_along_a_uniform_target(engine):
     assert members.probability(0.3) == pytest.approx(1, rel=1e-13, abs=0)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("engine", ["rows", pytest.param("frontier", marks=pytest.mark.slow)])
 def test_a_family_that_wins_only_in_the_middle(engine):
     target = np.ones((12288, 3), int)

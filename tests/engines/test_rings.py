@@ -51,6 +51,7 @@ def test_empty_tori(instruction_set):
         assert members.count() == count
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("shape", "boundary", "wraps", "is_ring"),
     [

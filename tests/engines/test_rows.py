@@ -56,6 +56,7 @@ def test_wide_targets_agree_with_the_solver(instruction_set, side):
     assert members.smallest(engine="rows").population == members.smallest(engine="sat").population
 
 
+@pytest.mark.thorough
 def test_threads_and_instruction_sets_change_nothing(instruction_set, monkeypatch):
     def answers(threads):
         members = LIFE.preimages(image(LIFE, (7, 7), 1), threads=threads, engine="rows")

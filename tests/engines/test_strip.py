@@ -44,6 +44,7 @@ def test_live_pairs_with_two_middle_rows(rule):
     assert any(expected)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("rule", "most"), [(RANDOM, 1), (Rule("Life"), 4), (Rule("B2/S34H"), 1)], ids=str
 )

@@ -48,6 +48,7 @@ def run_in_a_process(path, progress="None", **options):
     return subprocess.run(command, capture_output=True, text=True, **options)
 
 
+@pytest.mark.thorough
 def test_a_killed_job_resumes(tmp_path, plain):
     kill = "lambda done, total: done == 3 and os.kill(os.getpid(), 9)"
     assert run_in_a_process(tmp_path / "job", kill).returncode == -signal.SIGKILL
@@ -56,6 +57,7 @@ def test_a_killed_job_resumes(tmp_path, plain):
     assert resume(tmp_path / "job") == (plain, 0)
 
 
+@pytest.mark.thorough
 def test_a_full_disk_loses_no_finished_shard(tmp_path, plain):
     _, shards = resume(tmp_path / "whole")
     half = (tmp_path / "whole").stat().st_size // 2

@@ -32,6 +32,7 @@ def _no_process_is_left():
     assert set(psutil.Process().children()) <= before
 
 
+@pytest.mark.thorough
 def test_shards_move_to_as_many_processes_as_threads():
     numbers, workers = [], set()
     for number, result in results(elsewhere(shards.report_process), timeout=60):
@@ -42,16 +43,19 @@ def test_shards_move_to_as_many_processes_as_threads():
     assert len(numbers) == len(set(numbers))
 
 
+@pytest.mark.thorough
 def test_errors_and_warnings_come_back():
     with pytest.warns(LifelikeWarning, match="a doubt"), pytest.raises(PatternError, match="fault"):
         list(results(elsewhere(shards.warn_and_fail)))
 
 
+@pytest.mark.thorough
 def test_a_worker_that_dies():
     with pytest.raises(LifelikeError, match="ended with status -9"):
         list(results(elsewhere(partial(shards.signal_self, signal.SIGKILL))))
 
 
+@pytest.mark.thorough
 def test_a_timeout_ends_a_worker_that_does_not_listen():
     with pytest.raises(GaveUpError):
         list(results(elsewhere(partial(shards.signal_self, signal.SIGSTOP)), timeout=2))

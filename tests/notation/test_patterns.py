@@ -280,6 +280,7 @@ TRICKS = [
 ]
 
 
+@pytest.mark.thorough
 @given(
     name=st.text() | st.sampled_from(TRICKS), comments=st.lists(st.text() | st.sampled_from(TRICKS))
 )
@@ -309,6 +310,7 @@ def damaged_files(draw):
     return data[:start] + patch + data[start + draw(st.integers(0, 3)) :]
 
 
+@pytest.mark.thorough
 @settings(max_examples=500)
 @given(st.binary() | st.text() | damaged_files())
 def test_any_content_gives_a_pattern_or_a_pattern_error(content):

@@ -37,6 +37,7 @@ def test_an_empty_list_warns(rules_in):
         assert rules_in(b"# Nothing\n") == []
 
 
+@pytest.mark.thorough
 def test_limits(rules_in):
     assert rules_in(b"\n" * 300_000 + b"Life") == ["B3/S23"]
     with pytest.raises(RuleError, match=r"rules\.txt: .* 2,000,000 lines"):

@@ -70,6 +70,7 @@ def test_the_choices_apply_to_each():
     assert found[0].array[1:].tolist() == GLIDER[1:]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("content", "message"),
     [

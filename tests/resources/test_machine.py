@@ -54,6 +54,7 @@ def test_container_limits(tmp_path, monkeypatch, files):
     assert usable_threads(tmp_path) == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
 @pytest.mark.parametrize(
     ("limit", "cause"), [("", "the limit is"), ("memory_limit=2**40", "refused memory")]

@@ -193,6 +193,7 @@ def test_csv(tmp_path):
     assert sum(int(row["count"]) * int(row["multiplicity"]) for row in rows) == 2**16
 
 
+@pytest.mark.thorough
 def test_counts_of_thousands_of_digits_are_binned_and_written(tmp_path):
     found = Rule("W0").count_distribution(15_000, samples=1, density=0, bins=1)
     assert found.counts[0] <= found.largest == 2**15_002 < 10 * found.counts[0]
@@ -200,6 +201,7 @@ def test_counts_of_thousands_of_digits_are_binned_and_written(tmp_path):
     assert (tmp_path / "counts.csv").read_text() == f"count,multiplicity\n1{'0' * 4516},1\n"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("rule", "shape", "options", "error", "words"),
     [

@@ -6,7 +6,7 @@ import operator
 import os
 from collections.abc import Generator, Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,8 +95,14 @@ class PatternSets:
     def __len__(self) -> int:
         return len(self._batch.targets)
 
-    def __getitem__(self, index: int) -> PatternSet:
-        """The precursors of one target, for any other question."""
+    @overload
+    def __getitem__(self, index: int) -> PatternSet: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[PatternSet]: ...
+    def __getitem__(self, index: int | slice) -> PatternSet | list[PatternSet]:
+        """The precursors of one target, for any other question. A slice gives a list of them."""
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
         if not -len(self) <= (index := operator.index(index)) < len(self):
             raise IndexError(f"there is no target at index {index} in a batch of {len(self):,}")
         [(_, _, [target])] = self._batch.targets.stacks(index % len(self), index % len(self) + 1)
@@ -105,6 +111,12 @@ class PatternSets:
         }
         found: PatternSet = self._batch.preimages(target, **own)
         return found
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a batch cannot be pickled, as it may keep its targets in a temporary file; "
+            "pickle the targets, or a list of answers"
+        )
 
     def __repr__(self) -> str:
         return f"<PatternSets: the precursors of {len(self):,} target(s) in {self._rule}>"

@@ -228,7 +228,7 @@ class Rule:
         steps = whole_number("steps", steps, 1)
         engine, budget = split_options(options)
         plane = on_the_plane(self, "a block's chance")
-        shape = _cells_under(plane, empty_cells(shape)).shape
+        shape = _cells_under(plane, empty_cells(shape, self.dimension)).shape
         with budget:
             counts = count_blocks(plane._automaton.transition, shape, steps, budget, engine)
         return Blocks(str(plane), shape, steps, self.states, *counts, partial(_cells_under, plane))
@@ -353,7 +353,7 @@ class Rule:
         """
         if boundary is None and self._automaton.surface is None:
             boundary = "isolated"
-        box, edges = place(self._automaton, empty_cells(shape), boundary)
+        box, edges = place(self._automaton, empty_cells(shape, self.dimension), boundary)
         return PatternSet(self, StillLifes(self._automaton.transition, box.shape, edges), options)
 
     @accepts(ResourceOptions)

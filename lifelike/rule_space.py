@@ -69,8 +69,17 @@ def atlas(
     if isinstance(rules, os.PathLike):
         automata = rule_list.read_rules(rule_list.DECODER.load(rules), os.fspath(rules))
     elif isinstance(rules, str) or not isinstance(rules, Iterable):
-        automata = None if rules == "all" else [automaton_of(rules)]
+        automata = None if rules == "all" else [_one_rule(rules)]
     else:
         automata = [automaton_of(rule) for rule in rules]
     with Runner(**options) as runner:
         return survey(automata, order, runner)
+
+
+def _one_rule(rule: str | Rule) -> Automaton:
+    try:
+        return automaton_of(rule)
+    except RuleError:
+        if isinstance(rule, str) and os.path.isfile(rule):
+            raise RuleError(f"{rule!r} is a file and not a rule; use Path({rule!r})") from None
+        raise

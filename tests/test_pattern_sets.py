@@ -1,3 +1,4 @@
+import pickle
 import sqlite3
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -144,6 +145,13 @@ def test_a_target_out_of_reach_is_refused_before_the_others_are_counted():
     many = LIFE.preimages_of_each([*soups(2000, 9, 9), np.zeros((60, 60), int)])
     with pytest.raises(TooLargeError, match=r"index 2000: .* needs"):
         many.count(timeout=60)
+
+
+def test_slices_and_pickles():
+    batch = LIFE.preimages_of_each(soups(5, 2, 2))
+    assert [each.count() for each in batch[1::2]] == batch.count()[1::2]
+    with pytest.raises(TypeError, match="pickle the targets"):
+        pickle.dumps(batch)
 
 
 def test_bad_arguments():

@@ -72,9 +72,15 @@ def pad_cells(cells: Cells, widths: Sequence[tuple[int, int]]) -> Cells:
     return np.pad(cells, widths)
 
 
-def empty_cells(shape: Sequence[int] | int) -> Cells:
+def empty_cells(shape: Sequence[int] | int, dimension: int) -> Cells:
     """A dead grid of a shape that a user gave."""
     sizes = shape if isinstance(shape, Sequence) else np.atleast_1d(shape).tolist()
     checked = [whole_number("each side of a shape", size, 1, PatternError) for size in sizes]
+    if len(checked) == 1 < dimension:
+        sides = tuple(checked * dimension)
+        raise PatternError(
+            f"the rule is {dimension}-dimensional, so a shape has {dimension} sides, "
+            f"such as {sides} in Python or {'x'.join(map(str, sides))} in a command"
+        )
     check_size(checked)
     return np.zeros(checked, dtype=np.int16)

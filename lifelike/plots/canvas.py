@@ -42,12 +42,19 @@ def expect_several(given: object, kind: type[Result], source: str) -> list[Resul
 
 def axes(ax: Axes | None) -> Axes:
     """`ax`, or else the axes of a new pyplot figure."""
-    if ax is not None:
-        return ax
     _require_matplotlib()
-    from matplotlib import pyplot
+    if ax is None:
+        from matplotlib import pyplot
 
-    return pyplot.figure(figsize=_SIZE, layout="constrained").add_subplot()
+        return pyplot.figure(figsize=_SIZE, layout="constrained").add_subplot()
+    from matplotlib.axes import Axes
+
+    if not isinstance(ax, Axes):
+        raise ArgumentError(
+            f"ax must be one matplotlib Axes, not {type(ax).__name__}; "
+            "from an array of them, take one by its index"
+        )
+    return ax
 
 
 def label(ax: Axes, title: str, x: str, y: str) -> None:

@@ -153,5 +153,7 @@ def test_refusals(tmp_path):
     with pytest.raises(ArgumentError, match=r"\.csv or \.jsonl"):
         lifelike.atlas("Life").write(tmp_path / "atlas.xlsx")
     (tmp_path / "other.jsonl").write_text('{"rule": "B3/S23"}\n')
+    with pytest.raises(RuleError, match=r"is a file .* use Path"):
+        lifelike.atlas(str(tmp_path / "other.jsonl"))
     with pytest.raises(ArgumentError, match="line 1"):
         Atlas.read(tmp_path / "other.jsonl")

@@ -329,7 +329,7 @@ def test_far_cells_and_grid_suffixes():
         (lambda: LIFE.correlation((0, 1), 10**6), TooLargeError, "limit"),
         (lambda: LIFE.derrida(3), TooLargeError, r"2\^49 soups needs"),
         (lambda: LIFE.derrida(2, memory_limit=10**6), TooLargeError, "memory_limit"),
-        (lambda: LIFE.blocks(3), PatternError, "2-dimensional"),
+        (lambda: LIFE.blocks(3), PatternError, "2-dimensional.*3x3"),
         (lambda: LIFE.blocks((0, 3)), PatternError, "at least 1"),
         (lambda: LIFE.blocks((3, 3), 3), TooLargeError, "needs about"),
         (lambda: LIFE.blocks((6, 6)), TooLargeError, r"2\^36 blocks needs"),

@@ -46,6 +46,8 @@ def test_legend_and_inset_hide_no_curve(ax):
         assert [colours[name] for name in "abc"] == ["red", "green", "blue"]
     with pytest.raises(ArgumentError, match=r"3 curve\(s\), but 1 labels"):
         plots.mean_field(fields, labels="one", ax=ax)
+    with pytest.raises(ArgumentError, match="one matplotlib Axes, not ndarray"):
+        plots.mean_field(fields, ax=np.array([ax, ax]))
 
 
 def test_simulated_points_go_only_on_the_curve_of_their_noise(ax):

@@ -55,6 +55,7 @@ PICKLES = {
     "rule-table": Rule.from_function(lambda cells: sum(cells) % 3, [-1, 0, 1], states=3),
     "pattern": _OPEN,
     "mean-field": MeanField([0, 0, 0, 84, 56, 0, 0, 0, 0, 0], order=1, rule="B3/S23"),
+    "basin": Rule("W110").basin([0, 1, 1, 0, 0, 0], 3),
 }
 
 

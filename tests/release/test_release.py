@@ -13,7 +13,7 @@ from release import cases
 from release.cases import FILES, LIFE
 
 import lifelike
-from lifelike import Atlas, Pattern, Rule
+from lifelike import Atlas, MeanField, Pattern, Rule
 from lifelike.cli import main
 
 
@@ -144,7 +144,7 @@ def test_pickles_open(name):
         assert found.table.tolist() == expected.table.tolist()
     elif isinstance(found, Pattern):
         assert described(found) == described(expected)
-    else:
+    elif isinstance(found, MeanField):
         assert found.fixed_points() == expected.fixed_points()
 
 

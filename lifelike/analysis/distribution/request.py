@@ -45,7 +45,8 @@ class Request:
 
     def constraints(self) -> Constraints:
         """Those of the dead target."""
-        return Precursors(self.transition, empty_cells(self.shape), self.boundary).constraints()
+        target = empty_cells(self.shape, self.transition.dimension)
+        return Precursors(self.transition, target, self.boundary).constraints()
 
     @cached_property
     def cone_cells(self) -> int:
@@ -103,7 +104,7 @@ def _place_shape(
         if surface is None or not all(surface.shape):
             raise ArgumentError(f"{rule} has no finite grid of its own, so give the targets' shape")
         shape = surface.shape
-    box = empty_cells(shape)
+    box = empty_cells(shape, automaton.transition.dimension)
     check_cells(box, automaton.transition.states, automaton.transition.dimension)
     cells, boundary = place(automaton, box, name)
     if cells.shape != box.shape:

@@ -27,8 +27,7 @@ _SECONDS_FOR_A_CUBED_NEIGHBOUR = 3e-7
 
 def derrida(transition: Transition, steps: int, budget: Budget) -> sympy.Poly:
     """See `Rule.derrida`."""
-    import sympy
-
+    from lifelike.model.exact_poly import Poly
     from lifelike.model.real_roots import from_weights
 
     with refusing(f"the Derrida curve after {steps} step(s)", "use fewer steps", budget):
@@ -41,7 +40,7 @@ def derrida(transition: Transition, steps: int, budget: Budget) -> sympy.Poly:
         in_rho = from_weights([int(in_delta[delta_power]) for in_delta in by_population])
         terms |= {(power, delta_power): int(term) for power, term in enumerate(in_rho.coeffs())}
         budget.advance()
-    return sympy.Poly.from_dict(terms, density_symbol(), damage_symbol(), domain="ZZ")
+    return Poly.from_dict(terms, density_symbol(), damage_symbol(), domain="ZZ")
 
 
 def _of_cone(cone: Constraints, budget: Budget) -> list[fmpz_poly]:

@@ -32,9 +32,9 @@ def expand_weights(weights: Sequence[Any]) -> list[Any]:
 
 def soup_polynomial(weights: Sequence[Any]) -> "sympy.Poly":
     """The chance that a soup is one of a set with weights[k] members of population k."""
-    import sympy
+    from lifelike.model.exact_poly import Poly
 
-    return sympy.Poly(expand_weights(weights)[::-1], density_symbol())
+    return Poly(expand_weights(weights)[::-1], density_symbol())
 
 
 def at_decimal(polynomial: "sympy.Poly", number: float) -> Any:

@@ -343,3 +343,16 @@ def test_far_cells_and_grid_suffixes():
 def test_refusals(question, error, words):
     with pytest.raises(error, match=words):
         question()
+
+
+def test_polynomials_are_exact_at_floats():
+    covariance, damage = LIFE.correlation((0, 1), 2), LIFE.derrida()
+    crowded = Fraction(99, 100)
+    for polynomial in (covariance, pickle.loads(pickle.dumps(covariance)), LIFE.mft(2).poly):
+        assert float(polynomial(0.99)) == pytest.approx(float(polynomial(crowded)), 1e-15, 0)
+    expected = pytest.approx(float(damage(crowded, Fraction(1, 1000))), 1e-15, 0)
+    rho, delta = damage.gens
+    assert float(damage(0.99, 0.001)) == expected
+    assert float(damage.eval({delta: np.float64(0.001), rho: 0.99})) == expected
+    assert float(damage.eval(rho, 0.99)(0.001)) == expected
+    assert covariance == sympy.Poly(covariance.as_expr(), rho)

@@ -175,9 +175,16 @@ def _tables(
     labels: Array, runs: list[tuple[int, slice]], dtype: DTypeLike
 ) -> Iterator[tuple[slice, Array]]:
     """For each run, [row before, row after]: 1 where they give its label around this core."""
-    gives = np.empty(labels.shape, dtype)
-    for label, span in runs:
-        yield span, np.equal(labels, label, out=gives)
+    # Few entries have any one label, so setting and clearing those beats comparing them all.
+    places = np.argsort(labels, axis=None, kind="stable")
+    ascending, wanted = labels.take(places), [label for label, _ in runs]
+    firsts, lasts = ascending.searchsorted(wanted), ascending.searchsorted(wanted, "right")
+    gives = np.zeros(labels.shape, dtype)
+    entries = gives.reshape(-1)
+    for (_, span), first, last in zip(runs, firsts, lasts, strict=True):
+        entries[places[first:last]] = 1
+        yield span, gives
+        entries[places[first:last]] = 0
 
 
 def _dot(above: Array, below: Array) -> Array:

@@ -12,7 +12,8 @@ import numpy as np
 
 from lifelike.analysis import light_cone, quick_features
 from lifelike.analysis.atlas import Atlas
-from lifelike.analysis.mean_field import MeanField, reversed_coefficients
+from lifelike.analysis.coefficients import reversed_coefficients
+from lifelike.analysis.mean_field import MeanField
 from lifelike.analysis.records import AtlasRecord
 from lifelike.engines import cone
 from lifelike.engines.cone import shallow

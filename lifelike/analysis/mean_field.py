@@ -9,13 +9,14 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import InitVar, dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from numbers import Rational
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lifelike.analysis.coefficients import as_latex, checked_coefficients
 from lifelike.analysis.steady_states import Stability, SteadyState, steady_states
 from lifelike.errors import ArgumentError, RuleError, TooLargeError, warn, whole_number
 from lifelike.model.cells import Array
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
     from lifelike.model.real_roots import Root
 
 _LARGEST_FLOAT_DEGREE = 1000  # Coefficients reach 2^degree, and floats end at 2^1024.
-_LATEX_TERMS, _LATEX_TERMS_IN_A_LINE = 60, 3
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class MeanField:
     ) -> None:
         noise = Noise.checked(flip, update)
         vars(self).update(
-            coefficients=_checked(tuple(coefficients)),
+            coefficients=checked_coefficients(tuple(coefficients)),
             order=whole_number("order", order, 1),
             rule=rule,
             flip=noise.flip,
@@ -328,16 +328,7 @@ class MeanField:
     _pretty = _latex  # sympy's printers look for methods of these names.
 
     def _repr_latex_(self) -> str:
-        terms = self._terms()
-        shown = [_latex_term(*term) for term in terms[: _LATEX_TERMS - 1]] or ["0"]
-        if len(terms) >= _LATEX_TERMS:
-            shown += [r"\cdots"] * (len(terms) > _LATEX_TERMS) + [_latex_term(*terms[-1])]
-        lines = (
-            " + ".join(shown[start : start + _LATEX_TERMS_IN_A_LINE])
-            for start in range(0, len(shown), _LATEX_TERMS_IN_A_LINE)
-        )
-        body = r" \\ &+ ".join(lines)
-        return rf"$$\begin{{aligned}} \rho_{{{self.order}}}(\rho) &= {body} \end{{aligned}}$$"
+        return as_latex(self._terms(), self.order)
 
     def __repr__(self) -> str:
         names = ["coefficients", "order", "rule"]
@@ -370,57 +361,3 @@ def diagonal_crossings(field: MeanField) -> tuple[FixedPoint, ...]:
             FixedPoint(float(root), rounded, stability, isolated, field.coefficients, rank)
         )
     return tuple(points)
-
-
-def _latex_term(count: Any, live: int, dead: int) -> str:
-    factors = [
-        base if power == 1 else f"{base}^{{{power}}}"
-        for base, power in ((r"\rho", live), (r"(1-\rho)", dead))
-        if power
-    ]
-    shown = str(count)
-    if not isinstance(count, int):
-        import sympy
-
-        exact = sympy.sympify(count)
-        shown = rf"\left({sympy.latex(exact)}\right)" if exact.is_Add else sympy.latex(exact)
-    return r"\,".join([shown] * (count != 1 or not factors) + factors)
-
-
-def _checked(coefficients: tuple[Any, ...]) -> tuple[Any, ...]:
-    if not coefficients:
-        raise ArgumentError("a mean field needs at least one coefficient")
-    if set(map(type, coefficients)) != {int}:
-        numbers = tuple(map(_exact_coefficient, coefficients))
-        # Beside symbols, sympy's own numbers stay, so that every coefficient has its methods.
-        coefficients = coefficients if any(map(is_symbolic, numbers)) else numbers
-    cells = len(coefficients) - 1
-    for live, (count, most) in enumerate(zip(coefficients, _binomials(cells), strict=True)):
-        if not is_symbolic(count) and not 0 <= count <= most:
-            raise ArgumentError(
-                f"coefficient {live} counts patterns with {live} of {cells} cells alive, "
-                f"so it must be between 0 and C({cells}, {live})"
-            )
-    return coefficients
-
-
-def _exact_coefficient(count: Any) -> Any:
-    if is_symbolic(count) and not getattr(count, "is_Rational", False):
-        return count
-    if isinstance(count, Fraction) or (isinstance(count, Rational) and count.denominator != 1):
-        return Fraction(int(count.numerator), int(count.denominator))
-    return whole_number("each coefficient", count, 0)
-
-
-def reversed_coefficients(coefficients: tuple[int, ...]) -> tuple[int, ...]:
-    """The coefficients of a two-state rule's black-white reversal: C(N, k) - c[N-k]."""
-    totals = _binomials(len(coefficients) - 1)
-    return tuple(total - count for total, count in zip(totals, coefficients[::-1], strict=True))
-
-
-@lru_cache(maxsize=4)
-def _binomials(cells: int) -> tuple[int, ...]:
-    row = [1]
-    for live in range(cells):
-        row.append(row[-1] * (cells - live) // (live + 1))
-    return tuple(row)

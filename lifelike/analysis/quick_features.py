@@ -17,7 +17,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lifelike.analysis.mean_field import Extremum, FixedPoint, reversed_coefficients
+from lifelike.analysis.coefficients import reversed_coefficients
+from lifelike.analysis.mean_field import Extremum, FixedPoint
 from lifelike.analysis.steady_states import Stability
 from lifelike.model.cells import Array
 

@@ -9,16 +9,11 @@ from lifelike.cli.messages import tell
 from lifelike.cli.options import Plot
 from lifelike.cli.output import print_lines
 from lifelike.cli.questions import Question, Questions
-from lifelike.cli.results import PatternWriter, Results, Trim
+from lifelike.cli.results import NO_PRECURSOR, ExitCode, PatternWriter, Results, Trim, add_precursor
 from lifelike.errors import GaveUpError, warn, whole_number
 from lifelike.pattern import Pattern
 
 _DEFAULT_LIMIT = 1000
-NO_PRECURSOR = 1
-
-ExitCode = Annotated[
-    bool, typer.Option("--exit-code", help="Exit with status 1 if a target has no precursor.")
-]
 
 
 def parent(
@@ -136,10 +131,3 @@ def _show_all(
             f"the {question.caption}, has more than the {limit:,} precursors listed; raise --limit"
         )
     return bool(texts)
-
-
-def add_precursor(
-    question: Question, found: Pattern, title: str, results: PatternWriter, trim: bool
-) -> str:
-    caption = f"{title} of the {question.caption}"
-    return results.add(found, question.target, question.boundary, caption, trim)

@@ -9,9 +9,8 @@ import typer
 from lifelike import Plan
 from lifelike.cli.options import Json, Plot
 from lifelike.cli.output import print_lines, print_table
-from lifelike.cli.parents import NO_PRECURSOR, ExitCode, add_precursor
 from lifelike.cli.questions import BatchQuestions, Question, Questions
-from lifelike.cli.results import Results, Trim
+from lifelike.cli.results import NO_PRECURSOR, ExitCode, Results, Trim, add_precursor
 from lifelike.model.cells import Array
 
 SoupDensity = Annotated[

@@ -12,6 +12,7 @@ from lifelike.cli.command import Group
 from lifelike.cli.options import Json, check_writable
 from lifelike.cli.output import print_lines
 from lifelike.cli.placement import in_place
+from lifelike.cli.questions import Question
 from lifelike.cli.targets import Target
 from lifelike.errors import warn
 from lifelike.model.boundary import Boundary
@@ -52,6 +53,13 @@ class PatternWriter:
                 print_lines(f"Wrote {len(self.texts):,} pattern(s) to {self.path}")
 
 
+def add_precursor(
+    question: Question, found: Pattern, title: str, results: PatternWriter, trim: bool
+) -> str:
+    caption = f"{title} of the {question.caption}"
+    return results.add(found, question.target, question.boundary, caption, trim)
+
+
 def _check_output(path: Path | None) -> Path | None:
     if path is not None:
         writing.is_plaintext(path)
@@ -79,3 +87,8 @@ def _results(
 
 Results = Annotated[PatternWriter, Group(_results)]
 Trim = Annotated[bool, typer.Option("--trim", help="Cut each result to the box of its live cells.")]
+NO_PRECURSOR = 1
+
+ExitCode = Annotated[
+    bool, typer.Option("--exit-code", help="Exit with status 1 if a target has no precursor.")
+]

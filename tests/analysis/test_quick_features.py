@@ -5,7 +5,7 @@ import pytest
 
 from lifelike import MeanField, Rule
 from lifelike.analysis import quick_features
-from lifelike.analysis.mean_field import reversed_coefficients
+from lifelike.analysis.coefficients import reversed_coefficients
 
 
 def assert_as_mean_fields(fields):

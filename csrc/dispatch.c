@@ -6,12 +6,14 @@
   extern const struct ll_cone_kernel ll_cone_##name;                                               \
   extern const struct ll_cone4_kernel ll_cone4_##name;                                             \
   extern const struct ll_frontier_kernel ll_frontier_##name;                                       \
+  extern const struct ll_chosen_kernel ll_chosen_##name;                                           \
   extern const struct ll_beliefs_kernel ll_beliefs_##name;                                         \
   static const struct ll_kernels name = {#name,                                                    \
                                          ll_rows_##name,                                           \
                                          &ll_cone_##name,                                          \
                                          &ll_cone4_##name,                                         \
                                          &ll_frontier_##name,                                      \
+                                         &ll_chosen_##name,                                        \
                                          &ll_beliefs_##name}
 
 KERNELS(baseline);

@@ -223,6 +223,25 @@ struct ll_cone4_kernel {
                uint64_t *counts, void *scratch);
 };
 
+// ---- product: the halves of chosen targets ----
+
+// Items that each take a half across one core, to a target row with a given label.
+struct ll_crossing {
+  size_t rows, label_count, count; // There are fewer than 2^16 rows.
+  const uint16_t *gives;           // [row before the core][row after it]: a label
+  const double *ways;              // [half][row before]
+  const int64_t *halves, *labels;  // by item; it is quickest if equal labels are together
+};
+
+struct ll_chosen_kernel {
+  size_t (*scratch_bytes)(size_t rows, size_t label_count);
+  // extended[row after][item] = the sum of its half's ways over the rows before that suit.
+  void (*extend)(const struct ll_crossing *crossing, double *extended, void *scratch);
+  // totals[item] = the dot product of that with facing_ways[facing_halves[item]].
+  void (*join)(const struct ll_crossing *crossing, const double *facing_ways,
+               const int64_t *facing_halves, double *totals, void *scratch);
+};
+
 // ---- beliefs: a guess at a likely precursor, under a two-state 3x3 table ----
 
 // One window for each cell. Lines are `stride` floats apart, which is a multiple of 16.
@@ -329,6 +348,7 @@ struct ll_kernels {
   const struct ll_cone_kernel *cone;
   const struct ll_cone4_kernel *cone4;
   const struct ll_frontier_kernel *frontier;
+  const struct ll_chosen_kernel *chosen;
   const struct ll_beliefs_kernel *beliefs;
 };
 

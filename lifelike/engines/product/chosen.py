@@ -1,7 +1,7 @@
 """The precursors of chosen targets of one shape, from the halves that they have in common.
 
 matrices.py has the formula. Here a half is swept once for each different run of outer rows, and
-the halves that go on with the same row are extended by one matrix product for each core.
+the halves that go on with the same row are extended together, one core at a time.
 
 Counts are exact for the reason given there: a sum of nonnegative integers that comes out below a
 float's limit was never rounded. Targets with larger counts are left to other engines.
@@ -10,16 +10,14 @@ float's limit was never rounded. Targets with larger counts are left to other en
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
+from lifelike.engines.native import aligned_bytes, ffi, kernels, pointer
 from lifelike.engines.product.layout import Layout, every_pattern, pattern_numbers
 from lifelike.engines.product.matrices import (
-    EXACT_IN_FLOAT32,
     EXACT_IN_FLOAT64,
     Product,
     entry_type,
@@ -66,7 +64,7 @@ class ChosenTargets:
     def seconds_for_each(self) -> float:
         """Roughly, on one core, if no halves are shared."""
         layout = self._layout
-        return layout.shape[layout.axis] * (5e-8 + layout.cores * layout.precursor_rows**2 * 5e-11)
+        return layout.shape[layout.axis] * (5e-8 + layout.cores * layout.precursor_rows**2 * 2e-11)
 
     def peak_bytes(self, targets: int) -> int:
         """For this many at once. Fewer are taken at a time if that is over the limit."""
@@ -131,16 +129,14 @@ class ChosenTargets:
             bottom = _sweep(relation[turned_cores].swapaxes(1, 2), bottoms, weights, budget)
 
         core_weights = reduce(np.kron, [weights] * (2 * layout.radius - 1))
-        runs, sums = _runs(middles), np.zeros(len(labels))
+        sums = np.zeros(len(labels))
         for core, turned_core in enumerate(turned_cores):
             budget.advance()
-            uppers = lowers = top.ways[core].T.copy()
+            uppers = lowers = _by_half(top.ways[core])
             if bottom.ways is not top.ways or turned_core != core:
-                lowers = bottom.ways[turned_core].T.copy()
-            for span, gives in _tables(relation[core], runs, uppers.dtype):
-                above = uppers.take(top.of_target[span], axis=0) @ gives
-                below = lowers.take(bottom.of_target[span], axis=0)
-                sums[span] += core_weights[core] * _dot(above, below)
+                lowers = _by_half(bottom.ways[turned_core])
+            crossing = _Crossing(relation[core], uppers, top.of_target, middles)
+            sums += core_weights[core] * crossing.joined(lowers, bottom.of_target)
         return np.asarray(sums[np.argsort(order)])
 
 
@@ -151,45 +147,50 @@ def _sweep(relation: Array, labels: Array, weights: Array, budget: Budget) -> _H
     for label in labels.T:
         keys, of_target = np.unique(label * len(labels) + of_target, return_inverse=True)
         last_labels, earlier_halves = np.divmod(keys, len(labels))
-        runs = _runs(last_labels)
         # A core and the row after it become the row before and the next core.
         extended = np.empty((cores // rows, rows, rows, len(keys)), ways.dtype)
         for core in range(cores):
             budget.advance()
             before, rest = divmod(core, cores // rows)
-            earlier = (ways[core].T * weights[before]).take(earlier_halves, axis=0)
-            for span, gives in _tables(relation[core], runs, ways.dtype):
-                np.matmul(gives.T, earlier[span].T, out=extended[rest, :, before, span])
+            earlier = _by_half(ways[core] * weights[before])
+            crossing = _Crossing(relation[core], earlier, earlier_halves, last_labels)
+            extended[rest, :, before] = crossing.extended()
         ways = extended.reshape(cores, rows, len(keys))
     return _Halves(ways, of_target)
 
 
-def _runs(ascending: Array) -> list[tuple[int, slice]]:
-    """Each label that occurs, and where."""
-    labels, starts = np.unique(ascending, return_index=True)
-    spans = map(slice, starts.tolist(), [*starts[1:].tolist(), None])
-    return list(zip(labels.tolist(), spans, strict=True))
+def _by_half(ways: Array) -> Array:
+    return np.ascontiguousarray(ways.T, np.float64)
 
 
-def _tables(
-    labels: Array, runs: list[tuple[int, slice]], dtype: DTypeLike
-) -> Iterator[tuple[slice, Array]]:
-    """For each run, [row before, row after]: 1 where they give its label around this core."""
-    # Few entries have any one label, so setting and clearing those beats comparing them all.
-    places = np.argsort(labels, axis=None, kind="stable")
-    ascending, wanted = labels.take(places), [label for label, _ in runs]
-    firsts, lasts = ascending.searchsorted(wanted), ascending.searchsorted(wanted, "right")
-    gives = np.zeros(labels.shape, dtype)
-    entries = gives.reshape(-1)
-    for (_, span), first, last in zip(runs, firsts, lasts, strict=True):
-        entries[places[first:last]] = 1
-        yield span, gives
-        entries[places[first:last]] = 0
+class _Crossing:
+    """`struct ll_crossing`. `gives` is [row before, row after]: their label around the core."""
+
+    def __init__(self, gives: Array, ways: Array, halves: Array, labels: Array) -> None:
+        self._shape, self._kernel = (len(gives), len(labels)), kernels().chosen
+        sizes = len(gives), int(max(gives.max(), labels.max())) + 1
+        self._buffers = (
+            pointer(np.ascontiguousarray(gives, np.uint16), "uint16_t"),
+            pointer(ways, "double"),
+            _integers(halves),
+            _integers(labels),
+        )
+        self._native = ffi.new("struct ll_crossing *", (*sizes, len(labels), *self._buffers))
+        self._scratch = pointer(aligned_bytes(self._kernel.scratch_bytes(*sizes)))
+
+    def extended(self) -> Array:
+        """[row after, item]."""
+        ways = np.empty(self._shape)
+        self._kernel.extend(self._native, pointer(ways, "double"), self._scratch)
+        return ways
+
+    def joined(self, facing_ways: Array, facing_halves: Array) -> Array:
+        """[item]: its ways to go on with its facing half."""
+        totals = np.empty(self._shape[1])
+        facing = pointer(facing_ways, "double"), _integers(facing_halves)
+        self._kernel.join(self._native, *facing, pointer(totals, "double"), self._scratch)
+        return totals
 
 
-def _dot(above: Array, below: Array) -> Array:
-    sums = np.vecdot(above, below).astype(np.float64)
-    if above.dtype == np.float32 and sums[sums.argmax()] >= EXACT_IN_FLOAT32:
-        rounded = sums >= EXACT_IN_FLOAT32
-        sums[rounded] = np.vecdot(above[rounded], below[rounded], dtype=np.float64)
-    return np.asarray(sums)
+def _integers(array: Array) -> Any:
+    return pointer(np.ascontiguousarray(array, np.int64), "int64_t")

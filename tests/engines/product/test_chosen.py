@@ -46,7 +46,7 @@ def test_against_brute_force(offsets, states, shape):
 
 @pytest.mark.parametrize("shape", [(5, 5), (3, 8), (9, 2)])
 @pytest.mark.parametrize("rule", [LIFE, Rule.from_table(random_table(5))], ids=["Life", "random"])
-def test_counts_past_a_float32(rule, shape):
+def test_counts_past_a_float32(instruction_set, rule, shape):
     densities = np.linspace(0, 1, 8)[:, None, None]
     targets = (np.random.default_rng(0).random((8, *shape)) < densities).astype(int)
     expected = [rule.preimages(target).count() for target in targets]

@@ -26,19 +26,19 @@ _MOST_CHECKS_OF_A_SMALL_FORMULA = 256
 _HEAD_START_PER_INPUT = 1e-4  # twice the time to load the clauses
 _CHECKS_OF_A_NOMINAL_SLICE = 400  # On a larger formula the solver's slices take longer.
 # One step back from a target with more live cells than this, parents are crowded too. Unless the
-# formula is large, the solver then does best alone, and with no preference for dead cells.
+# formula is large, the solver then mostly does best alone, preferring neither state.
 _DENSITY_OF_A_CROWD = 0.2
 
 
 class _Turns(NamedTuple):
-    """The nominal seconds that the stages get: before the solver starts, and for each of its."""
+    """The stages' nominal seconds before the solver starts, and for each second that it gets."""
 
     head_start: float
     share: float
 
 
 _NO_TURNS = _Turns(head_start=0, share=0)
-_TURNS_IN_A_CROWD = _Turns(head_start=-0.2, share=0.25)
+_TURNS_IN_A_CROWD = _Turns(head_start=-0.2, share=0.25)  # They join at its sixth slice.
 
 
 class _SettledError(Exception):

@@ -64,6 +64,7 @@ def test_commands_in_pages(page):
         )
 
 
+@pytest.mark.thorough
 def test_docstrings():
     names = [
         module.name

@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 
 import known_values as known
 import numpy as np
-import pandas as pd
 import pytest
 
 import lifelike
@@ -80,7 +79,10 @@ def test_a_table_does_not_read_a_files_text_as_markup(tmp_path):
     assert table.findtext("tbody/tr/td") == "<b>&"
 
 
+@pytest.mark.thorough
 def test_the_catalogue():
+    import pandas as pd
+
     frame = pd.DataFrame(catalogue())
     assert list(frame) == ["name", "aliases", "rule", "description"]
     assert frame.set_index("name").rule["HighLife"] == "B36/S23"
@@ -115,7 +117,10 @@ def test_the_whole_first_order_atlas():
         )
 
 
+@pytest.mark.thorough
 def test_exports_lose_no_digit(tmp_path):
+    import pandas as pd
+
     found = lifelike.atlas(["Bosco", "Life", "B/S"], order=1)
     assert max(found[0].coefficients) > 2**64
     found.write(tmp_path / "atlas.jsonl")
@@ -132,7 +137,10 @@ def test_exports_lose_no_digit(tmp_path):
         assert [tuple(map(kind, cell.split())) for cell in table[column]] == list(frame[column])
 
 
+@pytest.mark.thorough
 def test_pandas_takes_the_records_too():
+    import pandas as pd
+
     frame = pd.DataFrame(lifelike.atlas(["Life", "HighLife"])[:1])
     assert (list(frame.rule), frame.coefficients[0]) == (["B3/S23"], known.MFT2)
 

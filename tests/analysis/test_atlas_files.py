@@ -1,6 +1,5 @@
 import csv
 
-import pandas as pd
 import pytest
 
 import lifelike
@@ -37,8 +36,11 @@ def test_saved_again_by_an_editor(tmp_path, found, name, encoding, ending):
     assert Atlas.read(path) == found
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("options", [{"sep": ";"}, {"sep": "\t"}, {"quoting": csv.QUOTE_ALL}])
 def test_saved_again_as_a_table(tmp_path, found, options):
+    import pandas as pd
+
     path = tmp_path / "atlas.csv"
     found.write(path)
     table = pd.read_csv(path, dtype=str).replace(r"\.", ",", regex=True)

@@ -2,7 +2,6 @@ import pickle
 from collections import Counter
 from itertools import product
 
-import networkx as nx
 import numpy as np
 import pytest
 from brute_force import random_table, seeds
@@ -25,6 +24,8 @@ LIFE = Rule("B3/S23")
     settle=st.sampled_from([0, 1, 64]),
 )
 def test_against_the_whole_state_graph(engine, seed, shape, boundary, depth, settle):
+    import networkx as nx
+
     rule = Rule.from_table(random_table(seed))
     states = [Pattern(np.reshape(cells, shape)) for cells in product((0, 1), repeat=np.prod(shape))]
     graph = nx.DiGraph((state, rule.step(state, boundary=boundary)) for state in states)

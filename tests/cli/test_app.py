@@ -42,7 +42,12 @@ def test_every_help_has_examples(command, name):
         ("distribution Life 40x40", 3, "samples"),
         ("distribution Life 2x2 --checkpoint a -o ./a", 2, "of their own"),
         ("distribution Life 2x2 --checkpoint .", 2, "regular file"),
-        ("distribution Life 2x2 --scheduler nonsense://", 2, "Dask scheduler"),
+        pytest.param(
+            "distribution Life 2x2 --scheduler nonsense://",
+            2,
+            "Dask scheduler",
+            marks=pytest.mark.thorough,
+        ),
         ("distribution Life 5x5 --timeout 0.01", 3, "timeout"),
         ("atlas all -o atlas.xlsx", 2, ".jsonl"),
         ("atlas all -o .", 2, "directory"),

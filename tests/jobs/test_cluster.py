@@ -5,17 +5,16 @@ import warnings
 from contextlib import ExitStack
 from functools import partial
 
-import dask
 import numpy as np
 import pytest
 import shards
-from distributed import Client, LocalCluster
 from shards import echo
 
 import lifelike
 from lifelike import ArgumentError, GaveUpError, LifelikeError, LifelikeWarning, Rule, TooLargeError
 from lifelike.cli import main
 
+pytestmark = pytest.mark.slow
 LIFE = Rule("B3/S23")
 MEBIBYTE = 1 << 20
 # A hang becomes a failure.
@@ -31,6 +30,8 @@ WITH_ANOTHER_VERSION = (
 @pytest.fixture
 def start_cluster(tmp_path, monkeypatch):
     """Start worker processes on loopback, and return their client."""
+    from distributed import Client, LocalCluster
+
     monkeypatch.setattr("lifelike.jobs.cluster._SECONDS_BETWEEN_SURVEYS", 0.05)
 
     def start(workers=1, threads=1, memory_limit=0, **options):
@@ -67,7 +68,6 @@ def interrupt_when(condition):
     return progress
 
 
-@pytest.mark.slow
 def test_a_batch_and_a_census_on_a_cluster(start_cluster):
     executor = start_cluster(threads=2).get_executor(pure=False)
     targets = np.random.default_rng(0).integers(0, 2, (120, 3, 3))
@@ -78,7 +78,6 @@ def test_a_batch_and_a_census_on_a_cluster(start_cluster):
     assert LIFE.count_distribution((4, 4), boundary="torus", executor=executor).orphans == 47657
 
 
-@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_plain_result(start_cluster, tmp_path):
     client = start_cluster(workers=2, memory_limit="1GiB")
     victims = list(client.run(os.getpid).values())[:1]
@@ -101,14 +100,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_plain_result(start_cluster, tmp
         lifelike.atlas("Life", executor=client)
 
 
-@pytest.mark.slow
 def test_a_worker_too_small_for_a_distributions_tables_is_refused(start_cluster):
     executor = start_cluster(memory_limit="490MiB").get_executor(pure=False)
     with pytest.raises(TooLargeError, match=r"5×6.*needs workers.*has 490 MiB"):
         LIFE.count_distribution((5, 6), bins=20, executor=executor, timeout=60)
 
 
-@pytest.mark.slow
 def test_shards_keep_within_the_workers_memory_limit(start_cluster):
     executor = start_cluster(threads=4, memory_limit=1000 * MEBIBYTE).get_executor(pure=False)
     job = partial(run, executor=executor, worker_bytes=250 * MEBIBYTE)
@@ -127,7 +124,6 @@ def test_shards_keep_within_the_workers_memory_limit(start_cluster):
     assert limit(memory_limit=2**40) == 400
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("preload", "words"),
     [
@@ -152,7 +148,6 @@ def test_an_unfit_worker_is_refused_and_lives_on_whenever_it_joins(start_cluster
         run(echo, 3, executor=executor)
 
 
-@pytest.mark.slow
 def test_when_no_worker_is_left_the_job_says_so_and_goes_on_with_a_new_one(start_cluster, stalls):
     client = start_cluster()
     steps = ["lose", "replace"]
@@ -169,8 +164,9 @@ def test_when_no_worker_is_left_the_job_says_so_and_goes_on_with_a_new_one(start
     assert (len(found), steps, len(stalls("no worker left"))) == (60, [], 1)
 
 
-@pytest.mark.slow
 def test_a_paused_worker_is_reported(start_cluster, stalls):
+    import dask
+
     with dask.config.set({"distributed.worker.memory.pause": 0.3}):
         client = start_cluster(memory_limit=1000 * MEBIBYTE)
     with pytest.raises(KeyboardInterrupt):
@@ -182,7 +178,6 @@ def test_a_paused_worker_is_reported(start_cluster, stalls):
         )
 
 
-@pytest.mark.slow
 def test_a_long_shard_is_no_stall_and_stops_when_its_job_does(start_cluster, tmp_path, monkeypatch):
     client = start_cluster()
     executor = client.get_executor(pure=False)
@@ -198,7 +193,6 @@ def test_a_long_shard_is_no_stall_and_stops_when_its_job_does(start_cluster, tmp
     assert run(echo, 1, executor=executor) == [(0, b"0")]
 
 
-@pytest.mark.slow
 def test_shards_that_no_worker_may_take_are_reported(start_cluster, stalls):
     client = start_cluster()
     with pytest.raises(KeyboardInterrupt):

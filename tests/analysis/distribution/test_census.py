@@ -3,7 +3,6 @@ from collections import Counter
 from itertools import product
 
 import numpy as np
-import pandas as pd
 import pytest
 from brute_force import HEXAGONAL, MOORE, VON_NEUMANN, Case, random_table, seeds, table_lookup
 from hypothesis import given, settings
@@ -106,7 +105,10 @@ def test_samples_on_a_torus():
     assert (found.counts, found.boundary) == ((302,), "torus")
 
 
+@pytest.mark.thorough
 def test_in_a_notebook():
+    import pandas as pd
+
     found = LIFE.count_distribution((3, 3), boundary="torus")
     assert pickle.loads(pickle.dumps(found)) == found
     frame = pd.DataFrame(found.rows())

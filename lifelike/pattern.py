@@ -296,6 +296,14 @@ def from_drawing(drawing: Drawing, kind: type[Pattern] = Pattern) -> Pattern:
     return kind(drawing.cells, rule, name=drawing.name, comments=drawing.comments)
 
 
+def from_checked_cells(cells: Cells, rule: Rule) -> Pattern:
+    """For the engines' own int16 cells. In a listing, checking each takes a third of the time."""
+    pattern = object.__new__(Pattern)
+    pattern._shape, pattern._data, pattern._rule = cells.shape, cells.tobytes(), rule
+    pattern._name, pattern._comments = "", ()
+    return pattern
+
+
 def _file_name(path: str | os.PathLike[str]) -> str:
     if not isinstance(path, str | os.PathLike):
         raise PatternError(f"a file's name is a str or a Path, not {type(path).__name__}")

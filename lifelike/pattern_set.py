@@ -18,7 +18,7 @@ from lifelike.errors import GaveUpError, PatternError
 from lifelike.model.cells import ANY, Array, Cells, as_dimension, check_cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors, Problem
-from lifelike.pattern import Pattern, PatternLike, as_pattern
+from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells
 from lifelike.resources import Budget, ResourceOptions, accepts
 from lifelike.semirings import Aggregator, Semiring
 
@@ -189,7 +189,7 @@ class PatternSet:
         """
         with self._asking(options) as questions:
             samples = self._unless_empty(questions.sample(size, seed, density), "sample", density)
-        return [Pattern(cells, rule=self._rule) for cells in samples]
+        return [from_checked_cells(cells, self._rule) for cells in samples]
 
     @accepts(Options)
     def marginals(self, *, density: ArrayLike | None = None, **options: Unpack[Options]) -> Array:
@@ -248,7 +248,7 @@ class PatternSet:
                 cells = next(members, None)
             if cells is None:
                 return
-            yield Pattern(cells, rule=self._rule)
+            yield from_checked_cells(cells, self._rule)
 
     def __contains__(self, pattern: PatternLike) -> bool:
         """Whether a pattern of this set's `shape` belongs. Cells outside the cone are ignored."""

@@ -15,7 +15,6 @@
 #include "vectors.h"
 
 typedef float Floats VECTOR_OF(VECTOR_BYTES);
-typedef float LooseFloats LOOSE_VECTOR_OF(VECTOR_BYTES);
 
 enum { UP, DOWN, LEFT, RIGHT, FACES };
 enum { FILLINGS = 64, LANES = VECTOR_BYTES / sizeof(float) };
@@ -106,8 +105,7 @@ static void update_row(const struct ll_beliefs *grid, size_t row, float trust) {
     for (int face = 0; face < FACES; face++)
       for (int filling = 0; filling < FILLINGS; filling++)
         heard[face][filling] = *(const Floats *)(sources[face] + filling * stride + column);
-    *(LooseFloats *)(grid->log_odds + row * stride + column) =
-        weigh_fillings(grid, own, heard, sums);
+    *(Floats *)(grid->log_odds + row * stride + column) = weigh_fillings(grid, own, heard, sums);
     for (int face = 0; face < FACES; face++)
       send_face(sums[face], heard[face], trust, sent_by(grid, row, face) + column, stride);
   }

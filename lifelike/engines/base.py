@@ -128,6 +128,10 @@ class Engine(ABC):
     def total(self, carrier: Carrier) -> Any | None:
         """The carrier's sum, over the solutions, of the product of the open cells' weights."""
 
+    def require_cell_weights(self, task: Task) -> None:
+        if not task.carrier.has_cell_weights:
+            raise UnsuitedError("it takes a Semiring; an Aggregator runs on the paper engine")
+
     def is_last_resort(self, task: Task) -> bool:
         """Whether it is asked only by name, or if no engine asked before it applies."""
         return False

@@ -61,6 +61,10 @@ class Walk(ABC):
     def branches(self, depth: int, place: Any) -> tuple[Array, Array]:
         """The options that lead on, and for each the total of the ways to finish with it."""
 
+    def options(self, depth: int, place: Any) -> list[int]:
+        """Just the options that lead on."""
+        return list(self.branches(depth, place)[0].tolist())
+
 
 class CountedWalk(Walk):
     """A walk through counts, which may have been rounded up.
@@ -147,11 +151,8 @@ class SweepingEngine(Engine):
         walk = self.sweep(Truth(self.constraints)).walk()
         if walk is None:
             return
-
-        @lru_cache(maxsize=_PLACES_KEPT)  # Many patterns pass through each of the last places.
-        def options_at(depth: int, place: Any) -> list[int]:
-            return list(walk.branches(depth, place)[0].tolist())
-
+        # Many patterns pass through each of the last places.
+        options_at = lru_cache(maxsize=_PLACES_KEPT)(walk.options)
         cells = self.constraints.known_cells()
         untried: list[tuple[int, Any, int]] = []  # a depth, the place there, and an option
         depth, place = 0, walk.start

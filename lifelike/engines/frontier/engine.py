@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Offer, Plan, Task, UnsuitedError, rough_float
+from lifelike.engines.base import Certainty, Offer, Plan, Task, rough_float
 from lifelike.engines.carriers import Carrier
 from lifelike.engines.frontier import parts
 from lifelike.engines.frontier.floor import least_bytes
@@ -35,8 +35,7 @@ class FrontierEngine(SweepingEngine):
         return Program(self.constraints)
 
     def offer(self, task: Task) -> Offer:
-        if type(task.carrier) not in STORES:
-            raise UnsuitedError("it takes a Semiring; an Aggregator runs on the paper engine")
+        self.require_cell_weights(task)
         bits = self._program.size_bits
         may_fold = task.carrier.depends_on_population_alone and not task.needs_patterns
 
@@ -127,14 +126,23 @@ class _DiagramWalk(CountedWalk):
     def after(self, depth: int, place: Any, option: Any) -> Any:
         return self.layers[depth].successors[place, option]
 
+    def options(self, depth: int, place: Any) -> list[int]:
+        ahead, zero = self.completions[depth + 1], self._store.carrier.arithmetic.zero
+        return [
+            option
+            for option, successor in enumerate(self.layers[depth].successors[place].tolist())
+            if successor >= 0 and self._store.value(ahead, successor) != zero
+        ]
+
     def _ways_on(self, depth: int, key: int) -> dict[int, Any]:
         edges, ahead, store = self.layers[depth], self.completions[depth + 1], self._store
-        arithmetic, ways = store.carrier.arithmetic, {}
-        for option, successor in enumerate(edges.successors[key].tolist()):
-            if successor >= 0 and (value := store.value(ahead, successor)) != arithmetic.zero:
-                weight = store.carrier.weight(edges.cell, int(edges.states[option]))
-                ways[option] = arithmetic.mul(value, weight)
-        return ways
+        return {
+            option: store.carrier.arithmetic.mul(
+                store.value(ahead, edges.successors[key, option]),
+                store.carrier.weight(edges.cell, int(edges.states[option])),
+            )
+            for option in self.options(depth, key)
+        }
 
     def branches(self, depth: int, place: Any) -> tuple[Array, Array]:
         ways = self._ways_on(depth, place)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lifelike.engines.base import Engine, Task, UnsuitedError
+from lifelike.engines.base import Engine, UnsuitedError
 from lifelike.engines.carriers import Carrier, Reals
 from lifelike.engines.listing.variations import Variations
 from lifelike.errors import GaveUpError
@@ -25,10 +25,6 @@ class ListingEngine(Engine):
     """An engine that only has to produce `solutions`."""
 
     listing_limit: ClassVar[int] = 10**8
-
-    def require_cell_weights(self, task: Task) -> None:
-        if not task.carrier.has_cell_weights:
-            raise UnsuitedError("it takes a Semiring; an Aggregator runs on the paper engine")
 
     def listed(self) -> Iterator[Array]:
         """The solutions, for a question that needs them all."""
@@ -62,8 +58,10 @@ class ListingEngine(Engine):
                     self._look_ahead(solution, _FRAMES_TO_TRY_AFTER[found])
                 yield solution
         except GaveUpError as error:
+            cause, _, advice = str(error).rpartition("; ")
             raise GaveUpError(
-                f"{error} ({found:,} found so far)", error.known | {"count_at_least": found}
+                f"{cause} ({found:,} found so far, one by one); {advice} if you expect few more",
+                error.known | {"count_at_least": found},
             ) from None
 
     def total(self, carrier: Carrier) -> Any | None:

@@ -68,6 +68,13 @@ def interrupt_when(condition):
     return progress
 
 
+def test_order_4_on_a_cluster(start_cluster):
+    executor = start_cluster(threads=2).get_executor(pure=False)
+    rule = Rule.from_function(lambda cells: int(sum(cells) == 1), [(0, 0), (0, 1), (1, 0)])
+    on_a_cluster = rule.mft(4, engine="cone", executor=executor, timeout=120)
+    assert on_a_cluster.coefficients == rule.mft(4, engine="frontier").coefficients
+
+
 def test_a_batch_and_a_census_on_a_cluster(start_cluster):
     executor = start_cluster(threads=2).get_executor(pure=False)
     targets = np.random.default_rng(0).integers(0, 2, (120, 3, 3))

@@ -27,6 +27,11 @@ DENSITIES = (0.2, 0.375, 0.5)
 # From other programs: by brute force, and from a billion soups with its standard error.
 COEFFICIENTS_3_TO_6 = (22, 2216, 97300, 2645744)
 AT_ONE_HALF = (0.238497, 1.4e-5)
+# From a program that joins the halves in floats, at one density: the chance of a row and success.
+ROWS_AT_THREE_EIGHTHS = {
+    "110011111": 0.0001170066506274,
+    "011111110": 8.777097105834e-05,
+}
 
 
 def saved_rows() -> dict[str, list[int]]:
@@ -51,15 +56,14 @@ def finish() -> None:
 
 
 def total(rows: dict[str, list[int]]) -> MeanField:
-    """The chance that a soup has one of these middle rows, or a mirror image, and succeeds."""
+    """The sum over these middle rows and their mirror images."""
     counts = sum(np.array(each, object) * len({row, row[::-1]}) for row, each in rows.items())
     return MeanField(counts, order=4, rule=str(LIFE))
 
 
-def succeeding(soups: np.ndarray, rows: dict[str, list[int]]) -> int:
-    """How many of these soups [row, column, soup] have one of the rows, and succeed."""
-    numbers = [int(each, 2) for row in rows for each in (row, row[::-1])]
-    cells = soups[:, :, np.isin((1 << np.arange(9)[::-1]) @ soups[4], numbers)]
+def succeeding(soups: np.ndarray) -> int:
+    """How many of these soups [row, column, soup] have a live centre four steps later."""
+    cells = soups.astype(np.uint8)
     for _ in range(4):
         across = cells[:, :-2] + cells[:, 1:-1] + cells[:, 2:]
         block = across[:-2] + across[1:-1] + across[2:]
@@ -67,37 +71,59 @@ def succeeding(soups: np.ndarray, rows: dict[str, list[int]]) -> int:
     return int(cells.sum())
 
 
-def check(is_small: bool) -> None:
-    rows = saved_rows()
-    field = total(rows)
-    print(f"{len(rows)} of the {len(ROWS)} middle rows are saved")
+def every_soup(height: int, population: int) -> np.ndarray:
+    """[row, column, soup]: all soups nine cells wide that have this many live cells."""
+    places = np.array(list(combinations(range(height * 9), population)), dtype=int)
+    soups = np.zeros((height * 9, len(places)), np.uint8)
+    np.put_along_axis(soups, places.T, 1, axis=0)
+    return soups.reshape(height, 9, -1)
 
-    most = 3 if is_small else 4
-    for cells in range(most + 1):
-        places = np.array(list(combinations(range(81), cells)), dtype=int)
-        soups = np.zeros((81, len(places)), np.uint8)
-        np.put_along_axis(soups, places.T, 1, axis=0)
-        soups = soups.reshape(9, 9, -1)
-        assert field.coefficients[cells] == succeeding(soups, rows)
-        assert field.coefficients[81 - cells] == succeeding(1 - soups, rows)
+
+def check_by_brute_force(rows: dict[str, list[int]], field: MeanField, most: int) -> None:
+    for population in range(most + 1):
+        soups = every_soup(9, population)
+        assert field.coefficients[population] == succeeding(soups)
+        assert field.coefficients[81 - population] == succeeding(1 - soups)
     print(f"the lowest and highest {most + 1} coefficients agree with brute force")
 
-    generator, batches = np.random.default_rng(1), 2 if is_small else 200
+    # Those hardly depend on the crowded middle rows, so each row is also checked by itself.
+    for population in range(most):
+        others = every_soup(8, population)
+        for row, counts in rows.items():
+            middle = np.array(list(map(int, row)))[:, None]
+            soups = np.insert(others, [4], middle, axis=0)
+            assert counts[row.count("1") + population] == succeeding(soups), row
+    print(f"so do those of each middle row with up to {most - 1} other live cells")
+
+
+def check_by_random_soups(field: MeanField, batches: int) -> None:
+    generator, size = np.random.default_rng(1), 100_000
     for density in DENSITIES:
-        batch = (generator.random((9, 9, 100_000), np.float32) < density for _ in range(batches))
-        size = batches * 100_000
-        measured = sum(succeeding(soups.astype(np.uint8), rows) for soups in batch) / size
-        error = math.sqrt(field(density) * (1 - field(density)) / size)
+        soups = (generator.random((9, 9, size), np.float32) < density for _ in range(batches))
+        measured = sum(map(succeeding, soups)) / (batches * size)
+        error = math.sqrt(field(density) * (1 - field(density)) / (batches * size))
         assert abs(measured - field(density)) < 4 * error
         print(f"density {density}: {field(density):.6f}, soups give {measured:.6f} ± {error:.6f}")
 
-    if len(rows) == len(ROWS):
-        assert Atlas.read(TOTAL_FILE)[0].coefficients == field.coefficients
-        assert field.coefficients[3:7] == COEFFICIENTS_3_TO_6
-        assert abs(field(0.5) - AT_ONE_HALF[0]) < 4 * AT_ONE_HALF[1]
-        print(
-            *field.fixed_points(), f"peak {field.peak()}", f"tangency {field.tangency()}", sep="\n"
-        )
+
+def check_by_other_programs(rows: dict[str, list[int]], field: MeanField) -> None:
+    assert field.coefficients[3:7] == COEFFICIENTS_3_TO_6
+    assert abs(field(0.5) - AT_ONE_HALF[0]) < 4 * AT_ONE_HALF[1]
+    for row, chance in ROWS_AT_THREE_EIGHTHS.items():
+        assert math.isclose(MeanField(rows[row])(0.375), chance, rel_tol=1e-11), row
+    print(f"{len(ROWS_AT_THREE_EIGHTHS)} middle rows and the total agree with other programs")
+
+
+def check(is_small: bool) -> None:
+    rows = saved_rows()
+    if missing := set(ROWS) - set(rows):
+        sys.exit(f"{len(missing)} of the {len(ROWS)} middle rows are missing; use --finish")
+    field = total(rows)
+    assert Atlas.read(TOTAL_FILE)[0].coefficients == field.coefficients
+    check_by_brute_force(rows, field, most=3 if is_small else 4)
+    check_by_random_soups(field, batches=2 if is_small else 200)
+    check_by_other_programs(rows, field)
+    print(*field.fixed_points(), f"peak {field.peak()}", f"tangency {field.tangency()}", sep="\n")
 
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)

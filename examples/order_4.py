@@ -2,7 +2,7 @@
 
     python examples/order_4.py                  check what docs/results holds
     python examples/order_4.py --row 110011111  recompute one middle row, and compare it
-    python examples/order_4.py --finish         compute the missing rows, saving each at once
+    python examples/order_4.py --finish         compute any rows that the file lacks, and the total
 
 `lifelike mft Life --order 4 --checkpoint FILE` does the whole computation from nothing.
 """
@@ -27,10 +27,16 @@ DENSITIES = (0.2, 0.375, 0.5)
 # From other programs: by brute force, and from a billion soups with its standard error.
 COEFFICIENTS_3_TO_6 = (22, 2216, 97300, 2645744)
 AT_ONE_HALF = (0.238497, 1.4e-5)
-# From a program that joins the halves in floats, at one density: the chance of a row and success.
+# From a separate program, in floats: the chance that a soup has this middle row and succeeds.
 ROWS_AT_THREE_EIGHTHS = {
-    "110011111": 0.0001170066506274,
+    "000000000": 3.878028651904e-03,
+    "010111010": 3.179605310923e-04,
+    "010111111": 1.047519348805e-04,
     "011111110": 8.777097105834e-05,
+    "101011111": 1.154503006753e-04,
+    "101101111": 1.149273531229e-04,
+    "110011111": 1.170066506274e-04,
+    "111111111": 3.071347937630e-05,
 }
 
 

@@ -114,6 +114,7 @@ def test_ctrl_c_stops_each_kernel(line, side):
 import os, signal, sys, threading
 from lifelike.cli import main
 from lifelike.resources.progress_bar import ProgressBar
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
 timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
 ProgressBar.__call__ = lambda *arguments: timer.ident or timer.start()
 sys.exit(main())

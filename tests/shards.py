@@ -1,6 +1,7 @@
 """Shards for the tests of jobs, in a module that workers can import."""
 
 import os
+import signal
 import time
 from functools import partial
 
@@ -85,8 +86,9 @@ def warn_and_fail(number, budget):
     raise PatternError("a fault")
 
 
-def signal_self(signal, number, budget):
-    os.kill(os.getpid(), signal)
+def signal_self(kind, number, budget):
+    # `os.kill` would let this thread run on, and answer, until another thread took the signal.
+    signal.raise_signal(kind)
 
 
 _hoard = []

@@ -5,6 +5,7 @@ import sys
 import time
 import warnings
 from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -56,9 +57,18 @@ def test_a_worker_that_dies():
 
 
 @pytest.mark.thorough
-def test_a_timeout_ends_a_worker_that_does_not_listen():
+def test_a_timeout_ends_a_worker_that_does_not_listen(monkeypatch):
+    clock = SimpleNamespace(skipped=0, monotonic=lambda: time.monotonic() + clock.skipped)
+    monkeypatch.setattr("lifelike.resources.budget.time", clock)
+
+    def run_out_once_a_worker_is_stopped(done, total):
+        if any(each.status() == psutil.STATUS_STOPPED for each in psutil.Process().children()):
+            clock.skipped = 60
+
+    task = elsewhere(partial(shards.signal_self, signal.SIGSTOP))
     with pytest.raises(GaveUpError):
-        list(results(elsewhere(partial(shards.signal_self, signal.SIGSTOP)), timeout=2))
+        list(results(task, timeout=60, progress=run_out_once_a_worker_is_stopped))
+    assert clock.skipped
 
 
 def test_the_job_finishes_where_no_process_starts(monkeypatch):

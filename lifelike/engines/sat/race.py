@@ -16,7 +16,7 @@ from lifelike.engines.sat.encoding import Encoding
 from lifelike.engines.sat.optimiser import find_optimum
 from lifelike.engines.sat.solver import Solver
 from lifelike.engines.sat.stages.history import Work
-from lifelike.engines.sat.stages.search import go_back
+from lifelike.engines.sat.stages.search import go_back, go_back_in_a_crowd
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.resources import Budget
@@ -38,7 +38,7 @@ class _Turns(NamedTuple):
 
 
 _NO_TURNS = _Turns(head_start=0, share=0)
-_TURNS_IN_A_CROWD = _Turns(head_start=-0.2, share=0.25)  # They join at its sixth slice.
+_TURNS_IN_A_CROWD = _Turns(head_start=-0.08, share=0.1)  # They join at its sixth slice.
 
 
 class _SettledError(Exception):
@@ -81,7 +81,8 @@ class Race:
             turns = _NO_TURNS
 
         def in_stages() -> Work[None]:
-            raise _SettledError((yield from go_back(constraints, self._budget)))
+            search = go_back_in_a_crowd if is_crowded else go_back
+            raise _SettledError((yield from search(constraints, self._budget)))
 
         def as_a_whole(solver: Solver, encoding: Encoding) -> Array | None:
             if not is_crowded:

@@ -46,13 +46,14 @@ def brief_thinning(monkeypatch):
 
 
 @settings(max_examples=30)
-@given(ANY_FAMILY)
-def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case):
+@given(ANY_FAMILY, st.booleans())
+def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case, as_in_a_crowd):
     monkeypatch.setattr(repair, "_REGION_SIZES", (1, 2, 1000))
     parents, constraints = case.parents(), case.preimages()._constraints
     if constraints.is_contradictory:
         return
-    outcome = outcome_of(search.go_back(constraints, Budget(threads=1)), 40)
+    go_back = search.go_back_in_a_crowd if as_in_a_crowd and case.steps == 1 else search.go_back
+    outcome = outcome_of(go_back(constraints, Budget(threads=1)), 50)
     assert outcome or case.steps > 1
     for solution in outcome:
         if solution is None:
@@ -161,9 +162,23 @@ def test_the_whole_formula_finds_what_the_stages_cannot(monkeypatch):
 
 
 def test_the_solver_goes_first_on_a_crowded_target(monkeypatch):
-    monkeypatch.delattr(race, "go_back")
+    monkeypatch.delattr(race, "go_back_in_a_crowd")
     parents = LIFE.preimages(board(18, steps=4), boundary="torus")
     assert parents.first() in parents
+
+
+@pytest.mark.parametrize(("side", "steps", "seed"), [(18, 1, 0), (32, 2, 0)])
+def test_guesses_alone_find_parents_of_young_soups(monkeypatch, side, steps, seed):
+    monkeypatch.delattr(search, "go_back")
+    target = board(side, steps, seed=seed)
+    constraints = LIFE.preimages(target, boundary="torus")._constraints
+    (solution,) = outcome_of(search.go_back_in_a_crowd(constraints, Budget()), 9)
+    assert LIFE.step(constraints.draw(solution), 1, "torus") == target
+
+
+def test_guesses_in_a_crowd_give_way_to_repairs():
+    constraints = Rule("B2/S").preimages(np.ones((5, 5), int))._constraints
+    assert outcome_of(search.go_back_in_a_crowd(constraints, Budget()), 50) == [None]
 
 
 @pytest.mark.slow

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import cycle, islice
+
 import numpy as np
 
+from lifelike.engines.sat.stages.beliefs import can_guess
 from lifelike.engines.sat.stages.history import BITS_FOR_A_CELL, WHOLE, History, Work
 from lifelike.engines.sat.stages.repair import Outcome
 from lifelike.engines.sat.stages.stage import Prices, Stage
@@ -12,6 +15,9 @@ from lifelike.model.constraints import Constraints
 from lifelike.resources import Budget
 
 _SECONDS_FOR_A_REPAIR = 0.3
+# A low price on live cells suits the child of a raw soup, and the rule's own windows older boards.
+_PRICES_IN_A_CROWD = Prices(live=1), None
+_GUESSES_IN_A_CROWD = 8
 
 
 def go_back(constraints: Constraints, budget: Budget) -> Work[Array | None]:
@@ -44,6 +50,22 @@ def go_back(constraints: Constraints, budget: Budget) -> Work[Array | None]:
             if not history.can_guess:
                 yield from history.optimise_patches(stage)
             later = stage
+
+
+def go_back_in_a_crowd(constraints: Constraints, budget: Budget) -> Work[Array | None]:
+    """The same, one step back from a crowded target.
+
+    A repair there is about as hard as the whole formula, so some cheap guesses come first.
+    """
+    if can_guess(constraints, budget):
+        generator = np.random.default_rng(0)
+        histories = (History(constraints, each, budget, generator) for each in _PRICES_IN_A_CROWD)
+        for history in islice(cycle(histories), _GUESSES_IN_A_CROWD):
+            (stage,) = history.stages
+            yield from _cross_with_guesses(history, stage)
+            if not len(stage.wrong_checks(history.values)):
+                return history.solution
+    return (yield from go_back(constraints, budget))
 
 
 def _cross_with_guesses(history: History, stage: Stage) -> Work[None]:

@@ -65,26 +65,30 @@ class Relation:
             # Most slots tell few states apart: in a counting rule, only state 1 from the rest.
             terms = sorted(set(code))
             size = _checked_size(size + len(sums) * len(terms))
-            following = np.add.outer(sums, terms)
-            ascending = np.sort(following, axis=None)
-            sums = ascending[np.append(True, ascending[1:] != ascending[:-1])]
-            moves.append(sums.searchsorted(following).astype(np.int32))
+            sums, places = _distinct(sums[:, None] + terms)
+            moves.append(places)
             kinds.append(list(map(terms.index, code)))
         nodes, size = np.where(self.holds(sums), 0, -1).astype(np.int32), 0
         for slot in reversed(range(len(moves))):
             rows = nodes[moves[slot]]
             alive = rows.max(axis=1) >= 0 if slot else np.ones(1, dtype=bool)
             rows = rows[alive]
-            _, firsts, classes = np.unique(
-                rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel(),
-                return_index=True,
-                return_inverse=True,
-            )
-            size = _checked_size(size + len(firsts) * len(kinds[slot]))
-            moves[slot] = rows[firsts].take(kinds[slot], axis=1)
+            width = rows.shape[1]
+            as_strings = rows.view(f"S{rows.itemsize * width}").ravel()  # which sort as wholes
+            distinct, classes = _distinct(as_strings)
+            size = _checked_size(size + len(distinct) * len(kinds[slot]))
+            moves[slot] = distinct.view(np.int32).reshape(-1, width).take(kinds[slot], axis=1)
             nodes = np.full(len(alive), -1, dtype=np.int32)
             nodes[alive] = classes
         return moves
+
+
+def _distinct(values: Array) -> tuple[Array, Array]:
+    """The different values in order, and each value's place there. `np.unique` is slower on few."""
+    ascending = values.flatten()
+    ascending.sort()
+    distinct = np.concatenate([ascending[:1], ascending[1:][ascending[1:] != ascending[:-1]]])
+    return distinct, distinct.searchsorted(values).astype(np.int32)
 
 
 def _checked_size(moves: int) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
@@ -66,15 +67,14 @@ class Program:
         costs = {each: self._rough_cost(each) for each in candidate_orderings(constraints)}
         self.ordering = min(costs, key=costs.__getitem__)
         if _LARGE_BITS < (least := costs[self.ordering]) <= _HOPELESS_BITS:
-            narrowest = [ordering for ordering, cost in costs.items() if np.isclose(cost, least)]
-            self.ordering = min(
-                (
-                    ordering
-                    for ordering in [*narrowest, *map(Ordering.backwards, narrowest)]
-                    if self._rough_cost(ordering) < least + _SPARE_BITS
-                ),
-                key=self._lateness,
-            )
+            narrowest = [
+                ordering
+                for ordering, cost in costs.items()
+                if math.isclose(cost, least, rel_tol=1e-5)
+            ]
+            turned = map(Ordering.backwards, narrowest)
+            narrowest += [each for each in turned if self._rough_cost(each) < least + _SPARE_BITS]
+            self.ordering = min(narrowest, key=self._lateness)
 
     def _rough_cost(self, ordering: Ordering) -> float:
         return float(np.logaddexp2.reduce(self._rough_bits(ordering)))
@@ -185,7 +185,8 @@ class Program:
             for number in closing.pop(rank, []):
                 layout.give_back(held.pop(number)[1])
             if is_cell[rank]:
-                steps.append(Step(variable, np.flatnonzero(self.constraints.allowed[variable]), []))
+                (states,) = self.constraints.allowed[variable].nonzero()
+                steps.append(Step(variable, states, []))
             if steps:  # With no open cell at all, the one candidate has been checked already.
                 steps[-1].fields.extend(sorted(fields[rank], key=lambda field: not field.decides))
                 if rank in mirrors:

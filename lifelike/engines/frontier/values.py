@@ -102,9 +102,9 @@ class CountStore(Store):
             for lack in [limbs - values.shape[2]]
         ]
 
-    def _powers(self, edges: Edges) -> Array:
+    def _powers(self, edges: Edges) -> bytes:
         """[choice]: how many terms up it moves a polynomial."""
-        return np.zeros(len(edges.states), np.uint8)
+        return bytes(len(edges.states))
 
     def _carry(self, values: Array, edges: Edges, size: int, backward: bool) -> Array:
         keys, choices = edges.successors.shape
@@ -112,17 +112,15 @@ class CountStore(Store):
         _, terms, limbs = values.shape
         bits = 64 * (limbs - 1) + int(values[:, :, -1].max(initial=0)).bit_length()
         bits += (choices if backward else keys * choices).bit_length()
-        shape = (size, terms + int(powers.max()), bits // 64 + 1)
+        shape = (size, terms + max(powers), bits // 64 + 1)
         self._ledger.hold("values", values.nbytes + 8 * math.prod(shape))
         sums = np.zeros(shape, dtype=np.uint64)
-        source, destination = (
-            ffi.new("struct ll_counts *", (pointer(array, "uint64_t"), *array.shape[1:]))
-            for array in (values, sums)
-        )
+        source = ffi.new("struct ll_counts *", (pointer(values, "uint64_t"), terms, limbs))
+        destination = ffi.new("struct ll_counts *", (pointer(sums, "uint64_t"), *shape[1:]))
         successors = pointer(edges.successors, "int32_t")
         for first, last in self._ledger.slices(keys, choices * (1 + terms * limbs // 8)):
             lib.ll_frontier_add(
-                successors, choices, pointer(powers), backward, source, destination, first, last
+                successors, choices, powers, backward, source, destination, first, last
             )
         return sums
 
@@ -141,8 +139,8 @@ class PolynomialStore(CountStore):
     def value(self, values: Array, key: int) -> tuple[int, ...]:
         return tuple(int.from_bytes(term.tobytes(), "little") for term in values[key])
 
-    def _powers(self, edges: Edges) -> Array:
-        return (edges.states > 0).astype(np.uint8)
+    def _powers(self, edges: Edges) -> bytes:
+        return (edges.states > 0).tobytes()
 
 
 class RealStore(Store):

@@ -24,6 +24,10 @@ _MAX_WIDTH = 15  # A pair of rows has 32 bits.
 _WORTH_PRUNING = 0.75
 _EDGES_PER_SLICE = 1 << 21
 
+# [window]: its three rows, and the numbers of its first two and its last two columns.
+_THREES = np.indices((8, 8, 8)).reshape(3, -1)
+_LEFT_COLUMNS, _RIGHT_COLUMNS = np.array([16, 4, 1]) @ np.array([_THREES % 4, _THREES // 2])
+
 
 class Links(NamedTuple):
     """The arrays of `struct ll_links`."""
@@ -190,10 +194,8 @@ class Ring:
 def _triple_count(row_of_tables: bytes, wraps: bool) -> int:
     """How many values of three rows the tables allow, by a matrix over two columns of them."""
     allows = np.unpackbits(np.frombuffer(row_of_tables, np.uint8), bitorder="little")
-    threes = np.indices((8, 8, 8)).reshape(3, -1)
-    left, right = (np.array([16, 4, 1]) @ twos for twos in (threes % 4, threes // 2))
     paths, matrix = np.eye(64), np.zeros((64, 64))
     for window in allows.reshape(-1, 512):
-        matrix[left, right] = window
+        matrix[_LEFT_COLUMNS, _RIGHT_COLUMNS] = window
         paths = paths @ matrix
     return int(paths.trace() if wraps else paths.sum())

@@ -42,12 +42,14 @@ def coefficients(rule, order):
     return sum(rule.mft(order).coefficients)
 
 
+ASYMMETRIC = Rule.from_table(soup(512, seed=1))
+
+
 def speed():
-    asymmetric = Rule.from_table(soup(512, seed=1))
     return {
         "order 3, Life": partial(coefficients, LIFE, 3),
         "order 3, B1357/S1357": partial(coefficients, Rule("B1357/S1357"), 3),
-        "order 3, no symmetry": partial(coefficients, asymmetric, 3),
+        "order 3, no symmetry": partial(coefficients, ASYMMETRIC, 3),
         "order 2, Life": partial(coefficients, LIFE, 2),
         "order 2, B1357/S1357": partial(coefficients, Rule("B1357/S1357"), 2),
         "order 2, B0145/S2367": partial(coefficients, Rule("B0145/S2367"), 2),
@@ -99,14 +101,25 @@ def batches():
     }
 
 
-def measures():
-    offsets = [(rows, columns) for columns in range(5) for rows in range(columns + 1)]
+def measures_of(rule, offsets):
     return {
-        "3×3 blocks, one step": lambda: LIFE.blocks((3, 3)).entropy(0.3),
-        "3×3 blocks, two steps": lambda: LIFE.blocks((3, 3), 2).entropy(0.3),
-        "correlations, two steps": lambda: [LIFE.correlation(each, 2) for each in offsets],
-        "correlation, three steps": lambda: LIFE.correlation((0, 1), 3),
-        "Derrida curve, two steps": lambda: LIFE.derrida(2),
+        "3×3 blocks, one step": lambda: rule.blocks((3, 3)).entropy(0.3),
+        "3×3 blocks, two steps": lambda: rule.blocks((3, 3), 2).entropy(0.3),
+        "correlations, two steps": lambda: [rule.correlation(each, 2) for each in offsets],
+        "correlation, three steps": lambda: rule.correlation((0, 1), 3),
+        "Derrida curve, one step": lambda: rule.derrida(1),
+        "Derrida curve, two steps": lambda: rule.derrida(2),
+        "noisy order 2": lambda: rule.mft(2, flip=0.01).coefficients,
+    }
+
+
+def measures():
+    eighth = [(rows, columns) for columns in range(5) for rows in range(columns + 1)]
+    half = [
+        (rows, columns) for rows in range(5) for columns in range(-4, 5) if rows or columns >= 0
+    ]
+    return measures_of(LIFE, eighth) | {
+        f"no symmetry: {name}": job for name, job in measures_of(ASYMMETRIC, half).items()
     }
 
 

@@ -8,6 +8,7 @@ import argparse
 import importlib
 import math
 import multiprocessing
+import re
 import resource
 import statistics
 import subprocess
@@ -37,9 +38,10 @@ class Result(NamedTuple):
 
 
 def peak_bytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # On Linux, `ru_maxrss` starts at the parent's peak, which would hide a job's growth.
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
 
 def measure(orphans, section, row, contender, pipe):
@@ -148,7 +150,7 @@ def main():
                 is_wrong = isinstance(result, Result) and not agree(ours[row].answer, result.answer)
                 disagreements += is_wrong
                 verdict = "  DISAGREES" if is_wrong else ""
-                label = f"  {row if is_ours else '':30}{contender:10}"
+                label = f"  {row if is_ours else '':40}{contender:10}"
                 print(label + describe(result, ours[row], units) + verdict, flush=True)
         summarise(section, ours)
     return 1 if disagreements else 0

@@ -46,15 +46,18 @@ def brief_thinning(monkeypatch):
 
 
 @settings(max_examples=30)
-@given(ANY_FAMILY, st.booleans())
-def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case, as_in_a_crowd):
+@given(ANY_FAMILY)
+def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case):
     monkeypatch.setattr(repair, "_REGION_SIZES", (1, 2, 1000))
     parents, constraints = case.parents(), case.preimages()._constraints
     if constraints.is_contradictory:
         return
-    go_back = search.go_back_in_a_crowd if as_in_a_crowd and case.steps == 1 else search.go_back
-    outcome = outcome_of(go_back(constraints, Budget(threads=1)), 50)
+    outcome = outcome_of(search.go_back(constraints, Budget(threads=1)), 40)
     assert outcome or case.steps > 1
+    if case.steps == 1:
+        in_a_crowd = search.go_back_in_a_crowd(constraints, Budget(threads=1))
+        outcome += outcome_of(in_a_crowd, 40 + search._GUESSES_IN_A_CROWD)
+        assert len(outcome) == 2
     for solution in outcome:
         if solution is None:
             assert not len(parents)
@@ -167,10 +170,10 @@ def test_the_solver_goes_first_on_a_crowded_target(monkeypatch):
     assert parents.first() in parents
 
 
-@pytest.mark.parametrize(("side", "steps", "seed"), [(18, 1, 0), (32, 2, 0)])
-def test_guesses_alone_find_parents_of_young_soups(monkeypatch, side, steps, seed):
+@pytest.mark.parametrize(("side", "steps"), [(18, 1), (32, 2)])
+def test_guesses_alone_find_parents_of_young_soups(monkeypatch, side, steps):
     monkeypatch.delattr(search, "go_back")
-    target = board(side, steps, seed=seed)
+    target = board(side, steps)
     constraints = LIFE.preimages(target, boundary="torus")._constraints
     (solution,) = outcome_of(search.go_back_in_a_crowd(constraints, Budget()), 9)
     assert LIFE.step(constraints.draw(solution), 1, "torus") == target

@@ -15,7 +15,8 @@ from lifelike.model.constraints import Constraints
 from lifelike.resources import Budget
 
 _SECONDS_FOR_A_REPAIR = 0.3
-# A low price on live cells suits the child of a raw soup, and the rule's own windows older boards.
+# A low price on live cells suits the child of a raw soup. With None, the guess resembles the rule's
+# own patterns, which suits older boards.
 _PRICES_IN_A_CROWD = Prices(live=1), None
 _GUESSES_IN_A_CROWD = 8
 

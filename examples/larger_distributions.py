@@ -9,9 +9,9 @@ from statistics import mean, stdev
 from threadpoolctl import threadpool_limits
 
 from lifelike import Rule
-from lifelike.analysis.distribution.tally import Tally
-from lifelike.engines.product import Product
-from lifelike.engines.product.layout import Layout
+from lifelike.analysis.patterns.distribution.tally import Tally
+from lifelike.engines.families.product import Product
+from lifelike.engines.families.product.layout import Layout
 from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 

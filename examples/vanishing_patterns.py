@@ -11,9 +11,9 @@ import time
 import numpy as np
 
 from lifelike import Rule
-from lifelike.engines.rows.grid import Grid
-from lifelike.engines.rows.passes import Passes, Split
-from lifelike.engines.rows.readings import Counting, moduli
+from lifelike.engines.sets.rows.grid import Grid
+from lifelike.engines.sets.rows.passes import Passes, Split
+from lifelike.engines.sets.rows.readings import Counting, moduli
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

@@ -3,14 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 from lifelike import semirings
-from lifelike.analysis.atlas import Atlas
-from lifelike.analysis.basin import Basin
-from lifelike.analysis.blocks import Blocks
-from lifelike.analysis.distribution import Distribution, Histogram
-from lifelike.analysis.mean_field import Extremum, FixedPoint, MeanField
-from lifelike.analysis.records import AtlasRecord
-from lifelike.analysis.simulation import Simulation
-from lifelike.analysis.steady_states import SteadyState
+from lifelike.algebra.soup import damage_symbol, density_symbol
+from lifelike.analysis.atlas.records import AtlasRecord
+from lifelike.analysis.atlas.table import Atlas
+from lifelike.analysis.patterns.basin import Basin
+from lifelike.analysis.patterns.distribution import Distribution, Histogram
+from lifelike.analysis.soups.blocks import Blocks
+from lifelike.analysis.soups.mean_field import Extremum, FixedPoint, MeanField
+from lifelike.analysis.soups.simulation import Simulation
+from lifelike.analysis.soups.steady_states import SteadyState
 from lifelike.engines.base import Plan
 from lifelike.errors import (
     ArgumentError,
@@ -22,7 +23,6 @@ from lifelike.errors import (
     RuleError,
     TooLargeError,
 )
-from lifelike.model.soup import damage_symbol, density_symbol
 from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
 from lifelike.pattern_sets import PatternSets

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelike.analysis.batch import Batch, TargetStore, naming_target
+from lifelike.analysis.patterns.batch import Batch, TargetStore, naming_target
 from lifelike.analysis.randomness import checked_density
-from lifelike.engines.planner import check_engine_name
 from lifelike.errors import ArgumentError, PatternError, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model.boundary import BoundaryName
 from lifelike.model.cells import Array
 from lifelike.pattern import PatternLike, as_pattern
 from lifelike.pattern_set import Options, PatternSet
+from lifelike.planning.planner import check_engine_name
 from lifelike.resources import accepts
 
 if TYPE_CHECKING:

@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
-from lifelike.analysis import distribution, light_cone, noisy_mean_field, orphans, simulation
-from lifelike.analysis.basin import Basin, explore_basin
-from lifelike.analysis.blocks import Blocks, count_blocks
-from lifelike.analysis.correlation import checked_offset, covariances
-from lifelike.analysis.derrida import derrida
-from lifelike.analysis.distribution import Distribution
-from lifelike.analysis.mean_field import MeanField
-from lifelike.analysis.simulation import Simulation
-from lifelike.engines.simulation import evolution
+from lifelike.analysis.patterns import distribution, orphans
+from lifelike.analysis.patterns.basin import Basin, explore_basin
+from lifelike.analysis.patterns.distribution import Distribution
+from lifelike.analysis.soups import light_cone, noisy_mean_field, simulation
+from lifelike.analysis.soups.blocks import Blocks, count_blocks
+from lifelike.analysis.soups.correlation import checked_offset, covariances
+from lifelike.analysis.soups.derrida import derrida
+from lifelike.analysis.soups.mean_field import MeanField
+from lifelike.analysis.soups.simulation import Simulation
+from lifelike.engines.stepping import evolution
 from lifelike.errors import RuleError, warn, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model import custom_rules

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from typing import NamedTuple, Unpack
 
-from lifelike.analysis.atlas import Atlas
-from lifelike.analysis.atlas_survey import survey
+from lifelike.analysis.atlas.survey import survey
+from lifelike.analysis.atlas.table import Atlas
 from lifelike.errors import ArgumentError, RuleError, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model.automaton import Automaton

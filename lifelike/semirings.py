@@ -16,8 +16,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
+from lifelike.algebra.soup import soup_polynomial
 from lifelike.errors import ArgumentError
-from lifelike.model.soup import soup_polynomial
 
 __all__ = [
     "BOOLEAN",

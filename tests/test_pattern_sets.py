@@ -21,7 +21,7 @@ from lifelike import (
     Rule,
     TooLargeError,
 )
-from lifelike.analysis.batch import targets as stored
+from lifelike.analysis.patterns.batch import targets as stored
 
 LIFE = Rule("B3/S23")
 

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from lifelike import rule_space
-from lifelike.analysis.atlas import Atlas, export_suffix
-from lifelike.analysis.records import SUMMARY_HEADING, summary
+from lifelike.analysis.atlas.records import SUMMARY_HEADING, summary
+from lifelike.analysis.atlas.table import Atlas, export_suffix
 from lifelike.cli.job_options import LongJob, Output, check_distinct
 from lifelike.cli.mean_field import Order
 from lifelike.cli.options import Json, Plot

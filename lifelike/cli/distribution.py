@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from lifelike.analysis.distribution import Distribution, Histogram
+from lifelike.analysis.patterns.distribution import Distribution, Histogram
 from lifelike.cli.job_options import LongJob, Output, check_distinct
 from lifelike.cli.options import (
     BoundaryOption,

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from lifelike.analysis.mean_field import MeanField, diagonal_crossings
-from lifelike.analysis.records import AtlasRecord
-from lifelike.analysis.steady_states import SteadyState
+from lifelike.analysis.atlas.records import AtlasRecord
+from lifelike.analysis.soups.mean_field import MeanField, diagonal_crossings
+from lifelike.analysis.soups.steady_states import SteadyState
 from lifelike.cli.job_options import LongJob, check_distinct
 from lifelike.cli.options import Engine, Json, Plot, RuleArgument
 from lifelike.cli.output import print_json, print_lines, print_table

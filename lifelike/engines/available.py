@@ -1,11 +1,11 @@
 """The engines that take constraints."""
 
 from lifelike.engines.base import Engine
-from lifelike.engines.cone import ConeEngine
-from lifelike.engines.frontier import FrontierEngine
-from lifelike.engines.paper import ForwardEngine, PaperEngine, VisitationEngine
-from lifelike.engines.rows import RowsEngine
-from lifelike.engines.sat import SatEngine
+from lifelike.engines.sets.cone import ConeEngine
+from lifelike.engines.sets.frontier import FrontierEngine
+from lifelike.engines.sets.paper import ForwardEngine, PaperEngine, VisitationEngine
+from lifelike.engines.sets.rows import RowsEngine
+from lifelike.engines.sets.sat import SatEngine
 
 ENGINES: list[type[Engine]] = [
     RowsEngine,

@@ -7,8 +7,8 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from lifelike.algebra.soup import density_symbol
 from lifelike.errors import ArgumentError, RuleError
-from lifelike.model.soup import density_symbol
 
 if TYPE_CHECKING:
     import sympy

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifelike.analysis.basin import Basin
+from lifelike.analysis.patterns.basin import Basin
 from lifelike.errors import ArgumentError
 from lifelike.model.cells import ANY
 from lifelike.pattern import Pattern

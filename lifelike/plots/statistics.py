@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifelike.analysis.distribution import Distribution, Histogram
-from lifelike.analysis.records import AtlasRecord
+from lifelike.analysis.atlas.records import AtlasRecord
+from lifelike.analysis.patterns.distribution import Distribution, Histogram
 from lifelike.errors import ArgumentError, warn
 from lifelike.model.cells import Array, describe_shape
 from lifelike.plots.canvas import BLUE, INK, VERMILION, axes, expect, label, rule_name

@@ -11,7 +11,7 @@ import pytest
 
 import lifelike
 from lifelike import ArgumentError, Atlas, Rule, RuleError, TooLargeError, catalogue
-from lifelike.analysis import atlas_survey as survey
+from lifelike.analysis.atlas import survey
 
 LIFE = Rule("B3/S23")
 MIXED = ["Life", "W30", LIFE.reversed(), "/2/3", "b3s23", "B/S012345678", "B3678/S34678", "B2/S34H"]

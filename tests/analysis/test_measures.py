@@ -22,7 +22,7 @@ from lifelike import (
     delta,
     rho,
 )
-from lifelike.analysis.correlation import distinct_offsets
+from lifelike.analysis.soups.correlation import distinct_offsets
 from lifelike.rule import automaton_of
 
 LIFE = Rule("B3/S23")

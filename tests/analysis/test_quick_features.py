@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from lifelike import MeanField, Rule
-from lifelike.analysis import quick_features
-from lifelike.analysis.coefficients import reversed_coefficients
+from lifelike.analysis.atlas import quick_features
+from lifelike.analysis.soups.coefficients import reversed_coefficients
 
 
 def assert_as_mean_fields(fields):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lifelike import ArgumentError, GaveUpError, Rule, RuleError, TooLargeError
-from lifelike.engines.simulation.random_bits import random_bits
+from lifelike.engines.stepping.random_bits import random_bits
 
 LIFE = Rule("B3/S23")
 

@@ -12,9 +12,9 @@ import numpy as np
 from run import peak_bytes
 
 from lifelike import Rule
-from lifelike.engines.rows.grid import Grid
-from lifelike.engines.rows.passes import Passes, Split
-from lifelike.engines.rows.readings import Counting, moduli
+from lifelike.engines.sets.rows.grid import Grid
+from lifelike.engines.sets.rows.passes import Passes, Split
+from lifelike.engines.sets.rows.readings import Counting, moduli
 from lifelike.resources import Budget, describe_bytes
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lifelike import GaveUpError, Pattern, Rule
-from lifelike.engines.sat.stages import thinning
+from lifelike.engines.sets.local import thinning
 
 LIFE = Rule("B3/S23")
 BOARD = LIFE.step(np.random.default_rng(0).random((20, 20)) < 0.35, 8, "torus")

@@ -3,7 +3,7 @@ import pytest
 
 from lifelike import Rule
 from lifelike.engines.native import instruction_sets
-from lifelike.engines.sat.stages.history import WHOLE, History
+from lifelike.engines.sets.local.history import WHOLE, History
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

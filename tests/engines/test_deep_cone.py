@@ -12,12 +12,12 @@ from brute_force import MOORE, random_table, table_lookup
 from lifelike import GaveUpError, Rule, TooLargeError
 from lifelike.engines.base import Task
 from lifelike.engines.carriers import Polynomials
-from lifelike.engines.cone import deep, middle_row
-from lifelike.engines.cone.engine import ConeEngine
-from lifelike.engines.cone.meetings import shared_additions
-from lifelike.engines.cone.pairing import symmetric_joins
-from lifelike.engines.planner import Planner
+from lifelike.engines.sets.cone import deep, middle_row
+from lifelike.engines.sets.cone.engine import ConeEngine
+from lifelike.engines.sets.cone.meetings import shared_additions
+from lifelike.engines.sets.cone.pairing import symmetric_joins
 from lifelike.jobs import Runner
+from lifelike.planning.planner import Planner
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

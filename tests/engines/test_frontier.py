@@ -8,10 +8,10 @@ from brute_force import MOORE, Case, assert_answers, cases, table_lookup
 from hypothesis import given, settings
 
 from lifelike import Rule, TooLargeError, semirings
-from lifelike.engines.frontier import floor, folds, parts, program
-from lifelike.engines.frontier.program import Program
-from lifelike.engines.frontier.sweep import Ledger
-from lifelike.engines.frontier.values import CountStore
+from lifelike.engines.sets.frontier import floor, folds, parts, program
+from lifelike.engines.sets.frontier.program import Program
+from lifelike.engines.sets.frontier.sweep import Ledger
+from lifelike.engines.sets.frontier.values import CountStore
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

@@ -10,8 +10,8 @@ import pytest
 from lifelike import GaveUpError, Pattern, Plan, Rule, TooLargeError
 from lifelike.engines import available
 from lifelike.engines.base import Certainty, Engine, Offer, UnsuitedError
-from lifelike.engines.listing import variations
-from lifelike.engines.sat import SatEngine
+from lifelike.engines.sets.listing import variations
+from lifelike.engines.sets.sat import SatEngine
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

@@ -8,8 +8,8 @@ import pytest
 from brute_force import random_table
 
 from lifelike import Rule, TooLargeError, semirings
-from lifelike.engines.rows import laps
-from lifelike.engines.rows.grid import Grid
+from lifelike.engines.sets.rows import laps
+from lifelike.engines.sets.rows.grid import Grid
 
 LIFE, ANYTHING_GOES = Rule("B3/S23"), Rule("B/S")
 TUBE = ("dead", "torus")

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifelike import ArgumentError, Rule, TooLargeError, semirings
-from lifelike.engines.rows import counting, passes, readings
-from lifelike.engines.rows.grid import Grid
+from lifelike.engines.sets.rows import counting, passes, readings
+from lifelike.engines.sets.rows.grid import Grid
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from lifelike import Rule
-from lifelike.engines.outcomes import strip
-from lifelike.model.soup import soup_polynomial
+from lifelike.algebra.soup import soup_polynomial
+from lifelike.engines.families import strip
 from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 

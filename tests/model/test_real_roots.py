@@ -6,7 +6,7 @@ from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lifelike.model.real_roots import X, falling_roots, from_weights, roots
+from lifelike.algebra.real_roots import X, falling_roots, from_weights, roots
 
 fractions = st.fractions(-1, 2, max_denominator=16)
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifelike import ArgumentError, CheckpointError, Rule, TooLargeError
-from lifelike.engines.census import engine, stepping
+from lifelike.engines.families.census import engine, stepping
 
 LIFE = Rule("B3/S23")
 LINE = [(-2,), (-1,), (0,), (1,)]

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifelike import ArgumentError, PatternError, Rule, TooLargeError
-from lifelike.engines.product import layout, matrices
+from lifelike.engines.families.product import layout, matrices
 
 LIFE = Rule("B3/S23")
 

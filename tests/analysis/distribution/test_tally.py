@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lifelike.analysis.distribution import tally
+from lifelike.analysis.patterns.distribution import tally
 from lifelike.resources import Budget
 
 counts = st.integers(0, 30) | st.integers(2**63 - 3, 2**63 + 3) | st.just(10**50)

@@ -3,7 +3,7 @@ import pytest
 from brute_force import HEXAGONAL, MOORE, VON_NEUMANN, Case, random_table, table_lookup
 
 from lifelike import Rule
-from lifelike.engines.product.chosen import ChosenTargets, layout_for_chosen
+from lifelike.engines.families.product.chosen import ChosenTargets, layout_for_chosen
 from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 

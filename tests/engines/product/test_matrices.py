@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from lifelike import Rule
-from lifelike.engines.product import Product
-from lifelike.engines.product.layout import Layout
+from lifelike.engines.families.product import Product
+from lifelike.engines.families.product.layout import Layout
 from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 

@@ -5,10 +5,10 @@ import pytest
 from brute_force import random_table
 
 from lifelike import LifelikeError, Pattern, Rule
-from lifelike.engines.sat import batch
+from lifelike.engines.families import batch_solver as batch
 from lifelike.model.boundary import place
-from lifelike.model.box_symmetries import box_symmetries
 from lifelike.model.problems import Precursors
+from lifelike.model.symmetries import box_symmetries
 from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from lifelike import LifelikeError, TooLargeError
-from lifelike.engines.sat.hosts import ProcessHost
+from lifelike.engines.sets.solver.hosts import ProcessHost
 
 
 def solve_in_a_process():
@@ -84,7 +84,7 @@ def test_a_busy_process_ends_with_its_killed_caller():
     # To prove that 15 pigeons do not fit in 14 holes would take it days.
     script = """
 from itertools import combinations
-from lifelike.engines.sat.hosts import ProcessHost
+from lifelike.engines.sets.solver.hosts import ProcessHost
 pigeons = [range(first, first + 14) for first in range(1, 15 * 14, 14)]
 apart = [[-a, -b] for hole in zip(*pigeons) for a, b in combinations(hole, 2)]
 searching = False

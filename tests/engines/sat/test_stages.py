@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifelike import GaveUpError, LifelikeError, Pattern, Rule
-from lifelike.analysis import questions
-from lifelike.engines.sat import race
-from lifelike.engines.sat.stages import repair, search, thinning
-from lifelike.engines.sat.stages.stage import Prices, Stage
+from lifelike.analysis.patterns import questions
+from lifelike.engines.sets.local import repair, search, thinning
+from lifelike.engines.sets.local.stage import Prices, Stage
+from lifelike.engines.sets.sat import race
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")

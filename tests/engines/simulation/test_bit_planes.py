@@ -3,7 +3,7 @@ import pytest
 from brute_force import HEXAGONAL, MOORE, VON_NEUMANN, random_table
 
 from lifelike import Rule
-from lifelike.engines.simulation.bit_planes import Stepper
+from lifelike.engines.stepping.bit_planes import Stepper
 from lifelike.rule import automaton_of
 
 NAMED = "Life B0/S8 B/S B2-a/S12 B2/S34H B13/S02V /2/3 345/2/4 2-a/2ce/5 Bosco W110 W1 3D4,5/5"

@@ -1,0 +1,42 @@
+"""Polynomials in the density of a random soup. sympy is imported only when one is asked for."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import sympy
+
+
+def density_symbol() -> "sympy.Symbol":
+    """The plain `Symbol("rho")`."""
+    import sympy
+
+    return sympy.Symbol("rho")
+
+
+def damage_symbol() -> "sympy.Symbol":
+    """The plain `Symbol("delta")`."""
+    import sympy
+
+    return sympy.Symbol("delta")
+
+
+def expand_weights(weights: Sequence[Any]) -> list[Any]:
+    """Expand the sum of weights[k] rho^k (1-rho)^(N-k) in powers of rho, the lowest first."""
+    powers: list[Any] = []
+    for weight in weights:
+        powers = [high - low for high, low in zip([*powers, weight], [0, *powers], strict=True)]
+    return powers
+
+
+def soup_polynomial(weights: Sequence[Any]) -> "sympy.Poly":
+    """The chance that a soup is one of a set with weights[k] members of population k."""
+    from lifelike.algebra.exact_poly import Poly
+
+    return Poly(expand_weights(weights)[::-1], density_symbol())
+
+
+def at_decimal(polynomial: "sympy.Poly", number: float) -> Any:
+    """With the number's shortest decimal for its first symbol, exactly: in floats, terms cancel."""
+    return polynomial.eval(Fraction(str(number)))

@@ -1,0 +1,5 @@
+"""The mean fields of many rules."""
+
+from lifelike.analysis.atlas.table import Atlas
+
+__all__ = ["Atlas"]

@@ -1,0 +1,1 @@
+"""Questions about the patterns that lead to targets."""

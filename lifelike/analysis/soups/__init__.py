@@ -1,0 +1,1 @@
+"""Questions about what follows a random soup."""

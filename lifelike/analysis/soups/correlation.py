@@ -1,0 +1,121 @@
+"""The covariance of two cells' being in state 1, some steps after a random soup."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifelike.algebra.soup import soup_polynomial
+from lifelike.analysis.soups.light_cone import (
+    SoupCount,
+    light_cone,
+    live_cell,
+    refusing,
+    require_time,
+)
+from lifelike.engines.families import strip
+from lifelike.engines.sets import cone
+from lifelike.errors import ArgumentError
+from lifelike.model.cells import ANY, Array, check_size
+from lifelike.model.symmetries import symmetries
+from lifelike.model.transition import Transition
+from lifelike.resources import Budget
+
+if TYPE_CHECKING:
+    import sympy
+
+
+def checked_offset(offset: Any, dimension: int) -> tuple[int, ...]:
+    example = ((0,) * dimension + (1,))[1:]
+    try:
+        moves = tuple(map(operator.index, offset if isinstance(offset, Iterable) else [offset]))
+    except TypeError:
+        raise ArgumentError(
+            f"an offset is a whole number for each axis, such as {example}, not {offset!r}"
+        ) from None
+    if len(moves) != dimension:
+        raise ArgumentError(
+            f"the offset {moves} has {len(moves)} coordinate(s), but the rule is "
+            f"{dimension}-dimensional; give one for each axis, such as {example}"
+        )
+    return moves
+
+
+def distinct_offsets(transition: Transition, steps: int) -> list[tuple[int, ...]]:
+    """The offsets near enough to be correlated, the nearest first.
+
+    Of those that must agree, by a symmetry of the rule or as opposites, only one is given.
+    """
+    spans = [range(-2 * steps * radius, 2 * steps * radius + 1) for radius in transition.reach]
+    check_size([span.stop - span.start for span in spans])
+    moves = symmetries(transition)
+
+    def first_of_its_kind(offset: tuple[int, ...]) -> tuple[int, ...]:
+        both_ways = offset, tuple(-move for move in offset)
+        images = (move.of_offset(each) for move in moves for each in both_ways)
+        return min(images, key=lambda image: ([move < 0 for move in image], image))
+
+    kinds = set(map(first_of_its_kind, product(*spans)))
+    return sorted(kinds, key=lambda offset: (sum(move**2 for move in offset), offset))
+
+
+def covariances(
+    transition: Transition,
+    offsets: Iterable[tuple[int, ...]],
+    steps: int,
+    budget: Budget,
+    engine: str | None = None,
+) -> dict[tuple[int, ...], sympy.Poly]:
+    """See `Rule.correlation`. If one offset would take too long, none is started."""
+    found = dict.fromkeys(offsets, soup_polynomial([0]))
+    reach = [2 * steps * radius for radius in transition.reach]
+    near = [offset for offset in found if all(map(operator.le, map(abs, offset), reach))]
+
+    def refusal(offset: tuple[int, ...]) -> AbstractContextManager[None]:
+        question = f"the offset {offset} after {steps} step(s)"
+        return refusing(question, "use fewer steps or another offset", budget)
+
+    counts = {}
+    for offset in near:
+        with refusal(offset):
+            counts[offset] = _both_alive(transition, offset, steps, budget, engine)
+    one = None
+    for offset, count in counts.items():
+        with refusal(offset):
+            both = soup_polynomial(count())
+            if one is None:
+                alone = light_cone(transition, live_cell(transition), steps)
+                one = (
+                    soup_polynomial(SoupCount(alone, budget, engine).run()) if any(offset) else both
+                )
+        found[offset] = both - one**2
+    return found
+
+
+def _both_alive(
+    transition: Transition, offset: tuple[int, ...], steps: int, budget: Budget, engine: str | None
+) -> Callable[[], Sequence[int]]:
+    """The quickest way to count the soups, by population, after which both cells live."""
+    check_size(sides := [abs(move) + 1 for move in offset])
+    pair = np.full(sides, ANY)
+    pair[tuple(max(0, move) for move in offset)] = pair[tuple(max(0, -move) for move in offset)] = 1
+    soups = light_cone(transition, pair, steps)
+    count = SoupCount(soups, budget, engine)
+    table = _strip_table(transition, offset, steps) if engine is None else None
+    if table is not None and strip.seconds(table) < count.seconds:
+        return lambda: strip.Strip(table, budget).live_pairs().tolist()
+    require_time(count.seconds, f"counting the soups of {soups.cell_count} cells")
+    return count.run
+
+
+def _strip_table(transition: Transition, offset: tuple[int, ...], steps: int) -> Array | None:
+    """The rule, turned so that one cell is above the other, if a `Strip` can take the pair."""
+    if steps != 3 or sum(map(abs, offset)) != 1 or not cone.takes_rule(transition):
+        return None
+    table = strip.moore_table(transition)
+    return table if offset[0] else strip.transposed(table)

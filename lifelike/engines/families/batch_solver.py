@@ -1,0 +1,204 @@
+"""Whether each of many targets of one shape has a precursor, from incremental solvers.
+
+The formula leaves the target's cells open, and each target is a list of assumptions. A symmetric
+target often has a parent with some of its symmetry, and the formula for such parents is several
+times smaller. Those formulas are tried first. Only the whole one can show that there is no parent.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifelike.engines.base import UnsuitedError
+from lifelike.engines.sets.solver.encoding import Encoding
+from lifelike.engines.sets.solver.solver import Solver
+from lifelike.errors import LifelikeError
+from lifelike.model.cells import ANY, Array
+from lifelike.model.constraints import Constraints
+from lifelike.model.problems import Precursors
+from lifelike.model.symmetries import box_symmetries
+from lifelike.resources import Budget
+
+_TARGETS_WORTH_A_FORMULA = 8
+_MOST_SYMMETRIC_FORMULAS = 9  # A square has as many kinds of symmetry.
+_MOST_DIMENSIONS_FOR_SYMMETRY = 3
+# In the solver's nominal seconds, for one target. The least effort is one slice of its search.
+_EFFORT_WITH_SYMMETRY, _EFFORT_IN_ALL = 0.01, 0.5
+
+
+class _Orbits(NamedTuple):
+    """For each place of a box, in reading order, the first that some symmetries take it to."""
+
+    of_parent: tuple[int, ...]
+    of_image: tuple[int, ...]
+
+
+class BatchSolver:
+    """For the targets that have the shape of `problem`'s. Each thread has its own solvers."""
+
+    def __init__(self, problem: Precursors) -> None:
+        self._problem = replace(problem, target=np.zeros_like(problem.target))
+        self._of_thread = threading.local()
+
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        # The solvers stay behind. A worker makes its own, once for all of a job's shards.
+        each = self._problem
+        return _solver_of, (
+            each.transition,
+            each.target.shape,
+            each.boundary,
+            each.steps,
+            each.margin,
+        )
+
+    def exists(self, targets: Array, budget: Budget) -> list[bool | None]:
+        """For each of a stack of targets, the answer, or None if a short search found none."""
+        rings = [(0, 0), *(((whole - own) // 2,) * 2 for whole, own in self._image_sides)]
+        images = np.pad(targets, rings).reshape(len(targets), -1)
+        is_open = np.ones(len(images), bool)
+        formulas_left = _MOST_SYMMETRIC_FORMULAS
+        for orbits in self._symmetries[:-1]:
+            chosen = np.flatnonzero(is_open & (images == images[:, orbits.of_image]).all(axis=1))
+            is_worthwhile = len(chosen) >= _TARGETS_WORTH_A_FORMULA or orbits in self._formulas
+            if formulas_left and len(chosen) and is_worthwhile:
+                formulas_left -= 1
+                found = self._solve(orbits, _EFFORT_WITH_SYMMETRY, images[chosen], budget)
+                is_open[chosen] = [not each for each in found]
+        answers = np.full(len(images), True, dtype=object)
+        if is_open.any():
+            whole = self._symmetries[-1]
+            answers[is_open] = self._solve(whole, _EFFORT_IN_ALL, images[is_open], budget)
+        return list(answers)
+
+    def _solve(
+        self, orbits: _Orbits, effort: float, images: Array, budget: Budget
+    ) -> list[bool | None]:
+        if orbits not in self._formulas:
+            self._formulas[orbits] = _Formula(self._constraints, orbits, effort)
+        answers, parents = self._formulas[orbits].solve(images, budget)
+        self._check(parents, images[[each is True for each in answers]])
+        return answers
+
+    def _check(self, parents: Array, images: Array) -> None:
+        """Step [parent, cell] forward, with no use of symmetry."""
+        constraints = self._constraints
+        values = constraints.run_forward(parents.T)[0]
+        last_inputs = constraints.inputs[constraints.generations[-1]]
+        stepped = constraints.transition.apply(values[last_inputs.T]).T
+        if np.any((stepped != images) & (images != ANY)):
+            raise LifelikeError("the solver's pattern fails when stepped forward; this is a bug")
+
+    @property
+    def _formulas(self) -> dict[_Orbits, _Formula]:
+        formulas: dict[_Orbits, _Formula] = vars(self._of_thread).setdefault("formulas", {})
+        return formulas
+
+    @cached_property
+    def _constraints(self) -> Constraints:
+        return self._problem.constraints()
+
+    @cached_property
+    def _image_sides(self) -> list[tuple[int, int]]:
+        """For each axis, the size of a parent's whole image, and that of the target within it."""
+        problem = self._problem
+        growth = problem.boundary.growth(problem.transition.reach)
+        whole = np.add(problem.shape, np.multiply(growth, 2 * problem.steps))
+        return list(zip(whole.tolist(), problem.target.shape, strict=True))
+
+    @cached_property
+    def _symmetries(self) -> list[_Orbits]:
+        """Each group that one or two of the problem's symmetries make, the largest first."""
+        problem, dimension = self._problem, self._problem.target.ndim
+        shapes = problem.shape, tuple(whole for whole, _ in self._image_sides)
+        boxes = [np.arange(math.prod(shape)).reshape(shape) for shape in shapes]
+        moves = [[box.ravel() for box in boxes]]
+        is_plain = problem.steps == 1 and not problem.boundary.twist
+        if is_plain and dimension <= _MOST_DIMENSIONS_FOR_SYMMETRY:
+            sides = list(zip(problem.shape, problem.boundary.edges, strict=True))
+            moves = [
+                [symmetry.apply(box).ravel() for box in boxes]
+                for symmetry in box_symmetries(dimension)
+                if [sides[axis] for axis in symmetry.axes] == sides
+                and symmetry.keeps(problem.transition)
+            ]
+        groups = dict.fromkeys(
+            _Orbits(*map(_first_in_orbit, first, second))
+            for first, second in combinations_with_replacement(moves, 2)
+        )
+        return sorted(groups, key=_rank)
+
+
+def _rank(orbits: _Orbits) -> tuple[int, int]:
+    """The larger group first. A mirror goes before a turn, which ties distant cells together."""
+    sizes = np.unique(orbits.of_parent, return_counts=True)[1]
+    return -int(sizes.max()), -len(sizes)
+
+
+@lru_cache(maxsize=4)
+def _solver_of(transition: Any, shape: tuple[int, ...], *question: Any) -> BatchSolver:
+    return BatchSolver(Precursors(transition, np.zeros(shape, np.int16), *question))
+
+
+def _first_in_orbit(first_move: Array, second_move: Array) -> tuple[int, ...]:
+    least = np.arange(len(first_move))
+    while np.any((lower := np.minimum(least[first_move], least[second_move])) < least):
+        least = np.minimum(least, lower)
+    return tuple(least.tolist())
+
+
+class _Formula:
+    """The parents whose cells are equal within each orbit, and their images."""
+
+    def __init__(self, whole: Constraints, orbits: _Orbits, effort: float) -> None:
+        is_cell = whole.layout.ravel() >= 0
+        self._orbit_of_cell = np.unique(np.array(orbits.of_parent)[is_cell], return_inverse=True)[1]
+        self._image_cells = np.unique(orbits.of_image)
+        constraints = _with_open_image(whole, self._orbit_of_cell, self._image_cells)
+        self._encoding = Encoding(constraints)
+        outputs = constraints.outputs[constraints.generations[-1]]
+        # ANY picks the last column, where 0 stands for no assumption.
+        self._literals = np.pad(self._encoding.literals[outputs], [(0, 0), (0, 1)])
+        # It outlives any one shard's budget, and its limited effort keeps each call short.
+        self._solver = Solver(Budget(), False, math.inf, effort)
+        self._solver.load(self._encoding)
+
+    def solve(self, images: Array, budget: Budget) -> tuple[list[bool | None], Array]:
+        """Whether each image has such a parent, or None; and [parent, cell] for those that do."""
+        answers: list[bool | None] = [None] * len(images)
+        models, states = [], images[:, self._image_cells]
+        for index, literals in enumerate(self._literals[np.arange(states.shape[1]), states]):
+            budget.advance()
+            with suppress(UnsuitedError):
+                model = self._solver.solve(literals[literals != 0].tolist())
+                answers[index] = model is not None
+                if model is not None:
+                    models.append(model[: self._encoding.cell_variables])
+        if not models:
+            return answers, np.empty((0, len(self._orbit_of_cell)), np.int16)
+        return answers, self._encoding.decode(models)[:, self._orbit_of_cell]
+
+
+def _with_open_image(whole: Constraints, orbit_of_cell: Array, image_cells: Array) -> Constraints:
+    """One variable for each orbit of cells, and a new one for each of these cells of the image."""
+    transition, last = whole.transition, whole.generations[-1]
+    orbits, states = int(orbit_of_cell.max()) + 1, transition.states
+    first_output = orbits + len(whole.allowed) - whole.cell_count - states
+    first_constant = first_output + len(image_cells)
+    renumbered = np.r_[orbit_of_cell, orbits:first_output, first_constant : first_constant + states]
+    checks = np.r_[: last.start, last.start + image_cells]
+    return Constraints(
+        transition,
+        layout=np.arange(orbits),
+        allowed=np.vstack([np.ones((first_constant, states), bool), whole.allowed[-states:]]),
+        inputs=renumbered[whole.inputs[checks]],
+        outputs=np.r_[renumbered[whole.outputs[: last.start]], first_output:first_constant],
+        generations=(*whole.generations[:-1], slice(last.start, len(checks))),
+    )

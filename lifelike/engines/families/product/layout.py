@@ -1,0 +1,188 @@
+"""How all the targets of a shape are cut into blocks, and which blocks symmetry spares.
+
+A target is a stack of rows along one axis (a row is a cell in one dimension, and a plane in
+three): a top half, one middle row, and a bottom half. A half is numbered by its rows' labels as
+digits, the outermost row highest. A shard pairs a block of tops with a block of bottoms around
+one middle row.
+
+Two weights account for the reflections that the rule has. Those that leave each row in its place
+act on the middle row, so one row of each orbit stands for the others. Those that turn the stack
+over swap the two outermost rows, so of the pairs of bands that these fall in, half are left out.
+No reflection takes a row out of its band, which makes the two weights independent.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifelike.model.cells import Array
+from lifelike.model.symmetries import BoxSymmetry, axis_sets
+from lifelike.model.transition import Transition
+
+_HALVES_IN_A_BLOCK = 1024
+_BANDS = 8
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The targets of `shape` as stacks along `axis`. Its sizes are cheap, however large."""
+
+    transition: Transition
+    shape: tuple[int, ...]
+    axis: int
+
+    @property
+    def radius(self) -> int:
+        """How many precursor rows on each side decide a target row."""
+        return max(1, self.transition.reach[self.axis])
+
+    @property
+    def row_shape(self) -> tuple[int, ...]:
+        """A target row's shape, with 1 along the axis."""
+        return tuple(1 if axis == self.axis else size for axis, size in enumerate(self.shape))
+
+    @property
+    def precursor_row_shape(self) -> tuple[int, ...]:
+        sides = enumerate(zip(self.shape, self.transition.reach, strict=True))
+        return tuple(1 if axis == self.axis else size + 2 * reach for axis, (size, reach) in sides)
+
+    @cached_property
+    def target_rows(self) -> int:
+        """How many different target rows there are."""
+        return int(self.transition.states ** math.prod(self.row_shape))
+
+    @cached_property
+    def precursor_rows(self) -> int:
+        return int(self.transition.states ** math.prod(self.precursor_row_shape))
+
+    @property
+    def cores(self) -> int:
+        """The ways to fill the precursor rows that both halves of a target depend on."""
+        return int(self.precursor_rows ** (2 * self.radius - 1))
+
+    @property
+    def box_cells(self) -> int:
+        """The cells of all the precursor rows together."""
+        return math.prod(self.precursor_row_shape) * (self.shape[self.axis] + 2 * self.radius)
+
+    @property
+    def depths(self) -> tuple[int, int]:
+        """The rows in the top half and in the bottom half."""
+        return (self.shape[self.axis] - 1) // 2, self.shape[self.axis] // 2
+
+    @property
+    def block_size(self) -> int:
+        return max(1, _HALVES_IN_A_BLOCK // self.target_rows) * self.target_rows
+
+    def halves(self, side: int) -> int:
+        """How many different tops (side 0) or bottoms (side 1) there are."""
+        return int(self.target_rows ** self.depths[side])
+
+    @cached_property
+    def reflections(self) -> list[tuple[int, ...]]:
+        """Each set of axes that can be reversed without changing the rule, the empty one too."""
+        in_order = tuple(range(len(self.shape)))
+        candidates = axis_sets(len(self.shape))
+        return [axes for axes in candidates if BoxSymmetry(in_order, axes).keeps(self.transition)]
+
+    @cached_property
+    def turns_over(self) -> bool:
+        """Whether half of the pairs of bands are left out."""
+        return self.depths[0] > 0 and any(self.axis in axes for axes in self.reflections)
+
+    @cached_property
+    def rows(self) -> Array:
+        """[label, *row_shape]: every target row, with mirror images next to each other."""
+        rows = every_pattern(self.transition.states, self.row_shape)
+        return rows[np.argsort(self._images(rows, axis_sets(len(self.shape))).min(0), stable=True)]
+
+    @cached_property
+    def labels(self) -> Array:
+        """[a target row's place in `every_pattern`]: its label."""
+        return np.argsort(pattern_numbers(self.transition.states, self.rows))
+
+    @property
+    def turned_cores(self) -> Array:
+        """Each core with its rows in the opposite order, as the bottom half meets them."""
+        digits = (self.precursor_rows,) * (2 * self.radius - 1)
+        return np.arange(self.cores).reshape(digits).T.ravel()
+
+    @cached_property
+    def middles(self) -> list[tuple[int, int]]:
+        """The label of one middle row from each orbit, and the orbit's size."""
+        in_place = [axes for axes in self.reflections if self.axis not in axes]
+        least = self._images(self.rows, in_place).min(0)
+        _, labels, sizes = np.unique(least, return_index=True, return_counts=True)
+        return list(zip(labels.tolist(), sizes.tolist(), strict=True))
+
+    def bands(self, side: int, halves: Array) -> Array:
+        """The band of each half's outermost row. It never falls as the half's number rises."""
+        if not self.turns_over:
+            return np.zeros_like(halves)
+        return np.asarray(self._band_of_label[halves // (self.halves(side) // self.target_rows)])
+
+    def cells(self, side: int, halves: Array) -> Array:
+        """[half, ...]: the cells of these halves, as they lie in a target."""
+        depth = self.depths[side]
+        places = self.target_rows ** np.arange(depth)[:: 1 if side else -1]
+        rows = self.rows[halves[:, None] // places % self.target_rows]
+        return np.moveaxis(rows.squeeze(self.axis + 2), 1, self.axis + 1)
+
+    @property
+    def shard_count(self) -> int:
+        return int(self._pairs_before[-1]) * len(self.middles)
+
+    def shard(self, number: int) -> tuple[range, range, int, int]:
+        """A shard's tops, bottoms, middle row and its weight. Neighbours share their blocks."""
+        pair, middle = divmod(number, len(self.middles))
+        top = int(np.searchsorted(self._pairs_before, pair, "right")) - 1
+        bottom = len(self._block_starts(1)) - int(self._pairs_before[top + 1] - pair)
+        tops, bottoms = (
+            range(self.halves(side))[block * self.block_size : (block + 1) * self.block_size]
+            for side, block in enumerate((top, bottom))
+        )
+        return tops, bottoms, *self.middles[middle]
+
+    @cached_property
+    def _pairs_before(self) -> Array:
+        """For each top block, how many pairs of blocks come before its own; then their total."""
+        last_bottoms = np.minimum(self._block_starts(1) + self.block_size, self.halves(1)) - 1
+        spared = np.searchsorted(self.bands(1, last_bottoms), self.bands(0, self._block_starts(0)))
+        return np.concatenate([[0], np.cumsum(len(last_bottoms) - spared)])
+
+    def _block_starts(self, side: int) -> Array:
+        return np.arange(0, self.halves(side), self.block_size)
+
+    @cached_property
+    def _band_of_label(self) -> Array:
+        least = self._images(self.rows, axis_sets(len(self.shape))).min(0)
+        return np.asarray(np.searchsorted(least, least) * _BANDS // len(least))
+
+    def _images(self, rows: Array, reflections: list[tuple[int, ...]]) -> Array:
+        """[reflection, row]: the image, as its place in `every_pattern`."""
+        return np.array(
+            [pattern_numbers(self.transition.states, reflect(rows, axes)) for axes in reflections]
+        )
+
+
+def every_pattern(states: int, shape: tuple[int, ...], numbers: Array | None = None) -> Array:
+    """[number, *shape]: the patterns whose cells are the digits of `numbers`, by default all."""
+    cells = math.prod(shape)
+    numbers = np.arange(states**cells) if numbers is None else numbers
+    digits = numbers[:, None] // states ** np.arange(cells)[::-1] % states
+    return np.asarray(digits.astype(np.uint8).reshape(-1, *shape))
+
+
+def pattern_numbers(states: int, patterns: Array) -> Array:
+    """Invert `every_pattern`."""
+    digits = patterns.reshape(len(patterns), -1)
+    return np.asarray(digits @ states ** np.arange(digits.shape[1])[::-1])
+
+
+def reflect(patterns: Array, axes: tuple[int, ...]) -> Array:
+    """Reverse these axes of each pattern in a stack."""
+    return np.flip(patterns, tuple(axis + 1 for axis in axes))

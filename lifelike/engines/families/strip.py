@@ -1,0 +1,278 @@
+"""Soups seven cells wide under a two-state rule within 3×3, by meeting in the middle.
+
+Two questions have such soups: every 3×3 block after two steps, and two cells, one above the other,
+after three. Rows are numbers, named for their generation and their place:
+
+    soup   step 1   step 2        soup   step 1   step 2   step 3
+    x0                            x0
+    x1     y1                     x1     y1
+    x2     y2       z2            x2     y2       z2
+    x3     y3       z3            x3     y3       z3       cell
+    x4     y4       z4            x4     y4       z4       cell
+    x5     y5                     x5     y5       z5
+    x6                            x6     y6
+                                  x7
+
+The lower side is an upper side upside down. Summing out a row is a product with a matrix of zeros
+and ones, and an axis of powers counts the live cells of the rows that are gone. All sums are of
+whole numbers that are not negative, so floats hold them exactly: one side's are at most
+C(21, 10) < 2^24, and those of both sides together at most C(49, 24) < 2^53.
+"""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from lifelike.engines.sets.cone.light_cone import mirror_classes, step_rows
+from lifelike.jobs.blas import one_blas_thread
+from lifelike.model.cells import Array
+from lifelike.model.neighbourhoods import MOORE
+from lifelike.model.transition import Transition
+from lifelike.resources import Budget
+
+_X, _Y, _Z = 128, 32, 8  # the values of a row
+_TWO_ROWS, _THREE_ROWS = 15, 22  # the powers that so many soup rows need
+_POPULATIONS = np.bitwise_count(np.arange(_X)).astype(int)
+_MIRRORED = np.array([int(f"{row:07b}"[::-1], 2) for row in range(_X)])
+_EXACT_IN_FLOAT32 = 1 << 24
+_SHARED_BYTES, _WORKER_BYTES = 96 << 20, 128 << 20
+_BYTES_FOR_A_PAIR = 2 * 4 * _Y * _Y * _Z * _THREE_ROWS
+_TILES = (32, 16, 8)
+
+_SECONDS_FOR_A_MIDDLE_ROW = 1.5
+
+
+def seconds(table: Array) -> float:
+    """Roughly what either question takes on one thread."""
+    return _SECONDS_FOR_A_MIDDLE_ROW * len(_middle_rows(table))
+
+
+def _middle_rows(table: Array) -> list[tuple[int, int]]:
+    return mirror_classes(range(_X), 7, np.array_equal(table, _mirrored(table)))
+
+
+def moore_table(transition: Transition) -> Array:
+    """[top row, middle row, bottom row] of a 3×3 block: the next state."""
+    blocks = np.arange(512).reshape(_Z, _Z, _Z)
+    return transition.apply(blocks >> 8 - MOORE.index(cell) & 1 for cell in transition.offsets)
+
+
+def transposed(table: Array) -> Array:
+    """The `moore_table` of the rule with rows and columns swapped."""
+    return _rearranged(table, np.arange(9).reshape(3, 3).T)
+
+
+def _mirrored(by_block: Array) -> Array:
+    return _rearranged(by_block, np.arange(9).reshape(3, 3)[:, ::-1])
+
+
+def _rearranged(by_block: Array, cells: Array) -> Array:
+    axes = [*cells.ravel().tolist(), 9]
+    return by_block.reshape(*[2] * 9, -1).transpose(axes).reshape(by_block.shape)
+
+
+def _one_hot(rows: Array, values: int) -> Array:
+    """A new last axis, which is 1 at each row's value."""
+    return np.asarray(rows[..., None] == np.arange(values), dtype=np.float32)
+
+
+class _Side:
+    """The upper side of the strip.
+
+    Attributes:
+        y_of: [outer, middle, inner] soup row: the row that they give.
+        gives_z: [outer, middle, inner row of step 1, row of step 2]: 1 if they give it.
+    """
+
+    def __init__(self, table: Array) -> None:
+        x_rows, y_rows = np.ix_(*[np.arange(_X)] * 3), np.ix_(*[np.arange(_Y)] * 3)
+        self.y_of = step_rows(table.ravel(), x_rows[0], x_rows[1], x_rows[2], width=7)
+        self.gives_z = _one_hot(step_rows(table.ravel(), y_rows[0], y_rows[1], y_rows[2], 5), _Z)
+        x0, x1, x2 = x_rows
+        self._without_x0 = np.zeros((_X, _X, _Y, _TWO_ROWS), np.float32)
+        places = x2, x1, self.y_of, _POPULATIONS[x0] + _POPULATIONS[x1]
+        np.add.at(self._without_x0, places, np.float32(1))
+
+    def without_x1(self, x3: int) -> Array:
+        """[y2, y1, power, x2], where the powers count x0, x1 and x2."""
+        gives_y2 = _one_hot(self.y_of[:, :, x3], _Y).transpose(1, 2, 0).copy()
+        sums = gives_y2 @ self._without_x0.reshape(_X, _X, -1)
+        raised = np.zeros((_X, _Y * _Y, _THREE_ROWS), np.float32)
+        for x2, power in enumerate(_POPULATIONS):
+            raised[x2, :, power : power + _TWO_ROWS] = sums[x2].reshape(-1, _TWO_ROWS)
+        return raised.reshape(_X, _Y, _Y, _THREE_ROWS).transpose(1, 2, 3, 0).copy()
+
+    def without_y1(self, without_x1: Array, y3: int) -> Array:
+        """[y2, z2, power, x2]."""
+        gives_z2 = self.gives_z[:, :, y3].transpose(1, 2, 0).copy()
+        sums = gives_z2 @ without_x1.reshape(_Y, _Y, -1)
+        return np.asarray(sums.reshape(_Y, _Z, _THREE_ROWS, _X))
+
+    def without_x2(self, x3: int, y3s: Array, x4s: Array) -> Array:
+        """[x4, y3, y2, z2, power]. It takes one y2 at a time, which stays in the cache."""
+        suits = self.suits(x3, y3s, x4s)
+        sums = np.empty((len(x4s), len(y3s), _Y, _Z * _THREE_ROWS), np.float32)
+        for y2, by_y1 in enumerate(self.without_x1(x3)):
+            gives_z2 = self.gives_z[:, y2, y3s].reshape(_Y, -1).T
+            by_x2 = (gives_z2 @ by_y1.reshape(_Y, -1)).reshape(len(y3s), -1, _X)
+            sums[:, :, y2] = (by_x2 @ suits).transpose(2, 0, 1)
+        return sums.reshape(len(x4s), len(y3s), _Y, _Z, _THREE_ROWS)
+
+    def suits(self, x3: int, y3s: Array, x4s: Array) -> Array:
+        """[y3, x2, x4]: 1 if the soup's rows give that y3."""
+        return np.asarray(self.y_of[:, x3, x4s] == y3s[:, None, None], dtype=np.float32)
+
+    def partners(self, x3: int) -> Array:
+        """[y3, x4]: whether any x2 gives it."""
+        return np.asarray(_one_hot(self.y_of[:, x3], _Y).any(axis=0).T)
+
+
+class Strip:
+    """The two questions, for the rule with this `moore_table`."""
+
+    def __init__(self, table: Array, budget: Budget) -> None:
+        self._table, self._budget, self._workers = table, budget, budget.threads
+        self._require(_SHARED_BYTES + _WORKER_BYTES)
+        while not budget.fits(self._bytes(tile=_TILES[-1])) and self._workers > 1:
+            self._workers -= 1
+        upside_down = table.transpose(2, 1, 0)
+        self._upper = _Side(table)
+        self._lower = self._upper if np.array_equal(table, upside_down) else _Side(upside_down)
+        self._is_mirrored = np.array_equal(table, _mirrored(table))
+
+    def _require(self, size: int) -> None:
+        self._budget.require(size, "meeting in the middle", "raise memory_limit")
+
+    def _bytes(self, tile: int) -> int:
+        return _SHARED_BYTES + self._workers * _WORKER_BYTES + tile**2 * _BYTES_FOR_A_PAIR
+
+    def blocks(self) -> Array:
+        """[3×3 block, population]: the 7×7 soups that become it in two steps."""
+        counts = np.zeros((self._workers, 512, 50), np.int64)
+
+        def add(row: tuple[int, int], worker: int) -> None:
+            x3, copies = row
+            counts[worker, :, _POPULATIONS[x3] :][:, :43] += copies * self._blocks_with(x3)
+
+        rows = _middle_rows(self._table)
+        self._budget.expect(len(rows))
+        with one_blas_thread():
+            self._budget.map(add, rows, self._workers)
+        total = counts.sum(axis=0)
+        # The second copy of a middle row stands for its mirror image.
+        return np.asarray((total + _mirrored(total)) // 2 if self._is_mirrored else total)
+
+    def _blocks_with(self, x3: int) -> Array:
+        """[block, population outside x3]."""
+        upper, lower = self._upper, self._lower
+        open_above = upper.without_x1(x3)
+        open_below = open_above if lower is upper else lower.without_x1(x3)
+        # [population of x4, z3, z2 and its power, z4 and its power]
+        products = np.zeros((8, _Z, _Z * _THREE_ROWS, _Z * _TWO_ROWS))
+        for y3, is_partner in enumerate(upper.partners(x3)):
+            if not len(x4s := np.flatnonzero(is_partner)):
+                continue
+            closed = upper.without_y1(open_above, y3)
+            below = closed if lower is upper else lower.without_y1(open_below, y3)
+            above = upper.suits(x3, np.array([y3]), x4s)[0].T @ closed.reshape(-1, _X).T
+            above = above.reshape(len(x4s), _Y, -1).swapaxes(0, 1)  # [y2, x4, z2 and power]
+            gives_z3 = upper.gives_z[:, y3].transpose(2, 0, 1)  # [z3, y2, y4]
+            for power in set(_POPULATIONS[x4s].tolist()):
+                group = np.flatnonzero(_POPULATIONS[x4s] == power)
+                by_y4 = below[:, :, power : power + _TWO_ROWS, x4s[group]].transpose(0, 3, 1, 2)
+                products[power] += _joined(above[:, group], gives_z3, by_y4.copy())
+        by_block = products.reshape(8, _Z, _Z, _THREE_ROWS, _Z, _TWO_ROWS)
+        by_block = by_block.transpose(2, 1, 4, 0, 3, 5).reshape(512, -1)
+        powers = np.indices((8, _THREE_ROWS, _TWO_ROWS)).sum(axis=0).ravel()
+        return np.asarray(by_block @ _one_hot(powers, 43), dtype=np.int64)
+
+    def live_pairs(self) -> Array:
+        """[population]: the 8×7 soups that leave both cells alive after three steps.
+
+        The sides of all pairs of middle rows would not fit in memory, so they come in tiles.
+        """
+        self._require(self._bytes(_TILES[-1]))
+        tile = next(side for side in _TILES if self._budget.fits(self._bytes(side)))
+        copies = self._pair_copies()
+        rows = np.argsort(np.minimum(np.arange(_X), _MIRRORED), kind="stable")
+        uppers = rows[copies[rows].any(axis=1)]
+        self._budget.expect(int(np.count_nonzero(copies)))
+        counts = np.zeros(57, np.int64)
+        with one_blas_thread():
+            for x3s, x4s in product(_in_tiles(uppers, tile), _in_tiles(rows, tile)):
+                wanted = np.zeros_like(copies)
+                wanted[np.ix_(x3s, x4s)] = copies[np.ix_(x3s, x4s)]
+                counts += self._live_pairs_with(wanted)
+        return counts
+
+    def _pair_copies(self) -> Array:
+        """[x3, x4]: how many pairs of middle rows it stands for."""
+        x3, x4 = np.indices((_X, _X))
+        images = [(x3, x4), (_MIRRORED[x3], _MIRRORED[x4])][: 1 + self._is_mirrored]
+        images += [pair[::-1] for pair in images if self._lower is self._upper]
+        # Mirror images share a tile. Putting the earlier of their tiles first leaves others empty.
+        ranks = [(np.minimum(a, _MIRRORED[a]) * _X + a) * _X + b for a, b in images]
+        firsts = np.min(ranks, axis=0).ravel() % _X**2
+        return np.bincount(firsts, minlength=_X**2).reshape(_X, _X)
+
+    def _live_pairs_with(self, copies: Array) -> Array:
+        above, below = self._sides(self._upper, copies), self._sides(self._lower, copies.T)
+        both_live = np.einsum("abc,bcd->bacd", self._table, self._table)
+        both_live = both_live.reshape(_Z * _Z, -1).astype(np.float32)  # [z3 and z2, z4 and z5]
+        powers = np.indices((_THREE_ROWS, _THREE_ROWS)).sum(axis=0).ravel()
+        gives_z4 = self._upper.gives_z.transpose(1, 0, 3, 2).copy()  # [y4, y3, z4, y5]
+        gives_z3 = self._upper.gives_z.transpose(1, 0, 2, 3).copy()  # [y3, y2, y4, z3]
+
+        def join(pair: tuple[int, int], worker: int) -> Array:
+            (y3s, upper), (y4s, lower) = above[pair], below[pair[::-1]]
+            # Carry the lower soups up, until they are indexed as the upper ones are.
+            gives = gives_z4[np.ix_(y4s, y3s)].reshape(len(y4s), -1, _Y)
+            sums = (gives @ lower.reshape(len(y4s), _Y, -1)).reshape(len(y4s), len(y3s), _Z**2, -1)
+            sums = np.matmul(both_live, sums.swapaxes(0, 1), order="C")
+            gives = gives_z3[y3s].take(y4s, axis=2).reshape(len(y3s), _Y, -1)
+            sums = gives @ sums.reshape(len(y3s), len(y4s) * _Z, -1)
+            factors = (side.reshape(-1, _THREE_ROWS).astype(float) for side in (upper, sums))
+            products = np.bincount(powers, (next(factors).T @ next(factors)).ravel())
+            middle = _POPULATIONS[list(pair)].sum()
+            return np.pad(copies[pair] * products.astype(np.int64), (middle, 14 - middle))
+
+        return np.asarray(sum(self._budget.map(join, list(above), self._workers)))
+
+    def _sides(self, side: _Side, wanted: Array) -> dict[tuple[int, int], tuple[Array, Array]]:
+        """For each wanted x3 and x4: the y3 that occur, and the sums as [y3, y2, z2, power]."""
+        found = {}
+
+        def build(x3: int, worker: int) -> None:
+            x4s = np.flatnonzero(wanted[x3])
+            partners = side.partners(x3)[:, x4s]
+            y3s = np.flatnonzero(partners.any(axis=1))
+            sums = side.without_x2(x3, y3s, x4s)
+            for x4, occurs, each in zip(x4s.tolist(), partners[y3s].T, sums, strict=True):
+                found[x3, x4] = y3s[occurs], each[occurs]
+
+        rows = np.flatnonzero(wanted.any(axis=1)).tolist()
+        self._budget.expect(len(rows))
+        self._budget.map(build, rows, self._workers)
+        return found
+
+
+def _in_tiles(rows: Array, side: int) -> list[Array]:
+    return np.array_split(rows, -(-len(rows) // side))
+
+
+def _joined(by_y2: Array, gives_z3: Array, by_y4: Array) -> Array:
+    """[z3, upper, lower], from [y2, x4, upper] and [y4, x4, lower]."""
+    by_y4 = by_y4.reshape(_Y, by_y2.shape[1], -1)
+    can_meet = (gives_z3 @ by_y4.any(axis=(1, 2)) > 0) & by_y2.any(axis=(1, 2))
+    joined = np.empty((_Z, by_y2.shape[2], by_y4.shape[2]))
+    for z3, y2s in enumerate(can_meet):
+        upper = by_y2[y2s].reshape(-1, by_y2.shape[2]).T
+        lower = (gives_z3[z3, y2s] @ by_y4.reshape(_Y, -1)).reshape(-1, by_y4.shape[2])
+        joined[z3] = quick = upper @ lower
+        # No term is negative, so only a sum that ends beyond float32 can have been rounded.
+        if (is_rounded := quick >= _EXACT_IN_FLOAT32).any():
+            rows, columns = is_rounded.any(axis=1), is_rounded.any(axis=0)
+            joined[z3][np.ix_(rows, columns)] = upper[rows].astype(float) @ lower[:, columns]
+    return joined

@@ -1,5 +1,0 @@
-"""The `frontier` engine: a sparse cell-by-cell sweep for any constraints and any semiring."""
-
-from lifelike.engines.frontier.engine import FrontierEngine
-
-__all__ = ["FrontierEngine"]

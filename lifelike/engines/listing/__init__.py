@@ -1,5 +1,0 @@
-"""What the engines that find solutions one by one have in common."""
-
-from lifelike.engines.listing.engine import ListingEngine
-
-__all__ = ["ListingEngine"]

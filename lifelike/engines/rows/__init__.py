@@ -1,5 +1,0 @@
-"""The `rows` engine: the paper's row extension, dense, for two states and 3×3 tables."""
-
-from lifelike.engines.rows.engine import RowsEngine
-
-__all__ = ["RowsEngine"]

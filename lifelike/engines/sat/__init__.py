@@ -1,5 +1,0 @@
-"""The `sat` engine: CaDiCaL, for targets too wide to sweep."""
-
-from lifelike.engines.sat.engine import SatEngine
-
-__all__ = ["SatEngine"]

@@ -1,0 +1,111 @@
+"""Light cones of depth 4, as a long job with one shard for each middle row."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lifelike.engines.base import Plan
+from lifelike.engines.sets.cone.halves import TERM_BYTES, X_VALUES, Y_VALUES
+from lifelike.engines.sets.cone.light_cone import LightCone, step_rows
+from lifelike.engines.sets.cone.middle_row import MOST_BYTES, POWERS, MiddleRow, Tables, least_bytes
+from lifelike.errors import TooLargeError
+from lifelike.jobs import SECONDS_UNPREPARED, Job, Runner
+from lifelike.resources import Budget, describe_seconds
+
+_SECONDS_FOR_TABLES, _SECONDS_FOR_A_ROW = 0.2, 0.1
+_SECONDS_FOR_THREE_ROWS = 3e-8  # for each (x1, x2, x3), in building the halves
+_SECONDS_FOR_A_TERM = 6e-8  # for each y4 that it meets; fitted to Life
+# Sparse and crowded rows alternate, so that the pace of the first shards foretells the rest.
+_SCATTER = 317
+
+
+def plan(cone: LightCone, budget: Budget) -> Plan:
+    cone = _without_spare_places(cone)
+    seconds, shard_bytes = _costs(cone)
+    # With less memory than it would like, a shard works in blocks.
+    peak_bytes = max(least_bytes(cone), min(shard_bytes, budget.memory_limit))
+    return Plan("cone", len(cone.known), peak_bytes, seconds, budget.threads)
+
+
+def count_soups(cone: LightCone, budget: Budget) -> list[int]:
+    """[population]: the soups that the goal accepts."""
+    cone = _without_spare_places(cone)
+    rows = sorted(cone.middle_rows(), key=lambda row: (row[0] + 1) * _SCATTER % X_VALUES)
+    seconds, shard_bytes = _costs(cone)
+    shards, counts = _Shards(cone), np.zeros(POWERS, dtype=object)
+
+    def merge(number: int, result: bytes) -> None:
+        # Without the dtype, numpy makes floats of a list whose largest number has just 64 bits.
+        counts[:] += rows[number][1] * np.array(list(map(int, result.split())), dtype=object)
+
+    if isinstance(budget, Runner):
+        description = f"the soups of a light cone of depth 4, in {len(rows)} middle rows"
+        budget.require_time(seconds, "order 4", "use a lower order")
+        job = Job(
+            description,
+            identity=("cone", cone.as_bytes().hex(), *rows),
+            size=len(rows),
+            shard=lambda number: partial(shards.run, rows[number][0]),
+            shard_bytes=shard_bytes,
+        )
+        budget.run(job, merge)
+    elif seconds > SECONDS_UNPREPARED:
+        raise TooLargeError.because(
+            f"this light cone needs about {describe_seconds(seconds)} on one core, the limit "
+            f"for any question but mft is {describe_seconds(SECONDS_UNPREPARED)}",
+            "give its middle row with where(), or use mft with a checkpoint",
+        )
+    else:
+        for number, (row, _) in enumerate(rows):
+            merge(number, shards.run(row, budget))
+    return list(counts)
+
+
+class _Shards:
+    """The shards of one cone. Those that run in one process share its tables."""
+
+    def __init__(self, cone: LightCone) -> None:
+        self._cone = cone
+        self._lock = threading.Lock()
+        self._tables: Tables | None = None
+
+    def __reduce__(self) -> tuple[Any, tuple[LightCone]]:
+        return _Shards, (self._cone,)
+
+    def run(self, row: int, budget: Budget) -> bytes:
+        """The counts for one middle row, in decimal and separated by spaces."""
+        budget.require(least_bytes(self._cone), "a middle row of order 4", "raise memory_limit")
+        with self._lock:
+            self._tables = self._tables or Tables(self._cone, budget)
+        return " ".join(map(str, MiddleRow(self._tables, row, budget).count())).encode()
+
+
+def _without_spare_places(cone: LightCone) -> LightCone:
+    """Hold dead the places of the square that are no cells."""
+    return replace(cone, known=np.where(cone.is_cell, cone.known, 0))
+
+
+def _costs(cone: LightCone) -> tuple[float, int]:
+    """Roughly the seconds for all the middle rows on one core, and the bytes that one would like.
+
+    Both follow from the share of the values of a y row that occur, given two of its soup rows.
+    """
+    rows = np.arange(X_VALUES)
+    samples = rows[:64] * _SCATTER % X_VALUES, rows[:64] * 37 % X_VALUES
+    y_rows = step_rows(cone.table, rows, samples[0][:, None], samples[1][:, None], width=9)
+    share = np.mean([len(np.unique(row)) for row in y_rows]) / Y_VALUES
+    sides = [cone] if cone.is_symmetric(0) else [cone, cone.reflected(0)]
+    terms = sum(
+        int(side.row_choices[3]) * min(int(side.row_choices[:3].prod()), 2**19 * share**2)
+        for side in sides
+    )
+    for_each_row = _SECONDS_FOR_A_ROW + terms * len(sides) * Y_VALUES * share * _SECONDS_FOR_A_TERM
+    for_each_row += _SECONDS_FOR_THREE_ROWS * sum(side.row_choices[1:4].prod() for side in sides)
+    seconds = _SECONDS_FOR_TABLES + len(cone.middle_rows()) * for_each_row
+    # Sparse middle rows have up to twice the usual terms, and there are three stores of them.
+    return float(seconds), min(MOST_BYTES, least_bytes(cone) + int(4 * TERM_BYTES * terms))

@@ -1,0 +1,162 @@
+"""The engine: its offer, and its sweeps over the decision diagram of all the solutions."""
+
+from __future__ import annotations
+
+import math
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from lifelike.engines.base import Certainty, Offer, Plan, Task, rough_float
+from lifelike.engines.carriers import Carrier
+from lifelike.engines.sets.frontier import parts
+from lifelike.engines.sets.frontier.floor import least_bytes
+from lifelike.engines.sets.frontier.program import Program
+from lifelike.engines.sets.frontier.sweep import Edges, Ledger, advance, first_keys
+from lifelike.engines.sets.frontier.values import STORES, Store
+from lifelike.engines.sets.sweeping import CountedWalk, Picked, Step, Sweep, SweepingEngine
+from lifelike.model.cells import Array
+from lifelike.resources import Budget
+
+# Between these bounds, sparsity decides whether a job fits.
+_TRIAL_ABOVE_BITS, _TRIAL_UP_TO_BITS = 22, 50
+_TRIAL_EDGES = 2_000_000  # about a fifth of a second
+_BYTES_PER_KEY = 60
+_SECONDS_PER_KEY = 6e-8
+_SECONDS_PER_STEP = 1e-4
+
+
+class FrontierEngine(SweepingEngine):
+    name = "frontier"
+
+    @cached_property
+    def _program(self) -> Program:
+        return Program(self.constraints)
+
+    def offer(self, task: Task) -> Offer:
+        self.require_cell_weights(task)
+        bits = self._program.size_bits
+        may_fold = task.carrier.depends_on_population_alone and not task.needs_patterns
+
+        @cache
+        def floor() -> int:
+            steps = self._program.opening(may_fold)
+            return least_bytes(steps, STORES[type(task.carrier)], self.budget)
+
+        def after_a_trial() -> Offer:
+            return Offer(self._plan(task, self._tried_size_bits()), Certainty.ESTIMATE, floor)
+
+        is_worth_a_trial = _TRIAL_ABOVE_BITS < bits.max(initial=0) <= _TRIAL_UP_TO_BITS
+        refine = after_a_trial if is_worth_a_trial and not task.carrier.is_search else None
+        return Offer(self._plan(task, bits), Certainty.ESTIMATE, floor, refine)
+
+    def _plan(self, task: Task, size_bits: Array) -> Plan:
+        peak = 1 << math.ceil(size_bits.max(initial=0) - 1e-6)
+        total = 1 << math.ceil(np.logaddexp2.reduce(size_bits, initial=0))
+        words = STORES[type(task.carrier)].words_for_each_key(self.constraints.cell_count)
+        size = peak * (_BYTES_PER_KEY + 16 * words) + task.needs_patterns * total * (8 + 8 * words)
+        seconds = rough_float(total) * _SECONDS_PER_KEY * (1 + words / 30)
+        seconds += len(size_bits) * _SECONDS_PER_STEP
+        return Plan(self.name, self._program.ordering.width, size, seconds)
+
+    def _tried_size_bits(self) -> Array:
+        """The bound, corrected by how far below it the start of a real sweep stays."""
+        bound, rank = self._program.size_bits, self._program.ordering.rank
+        steps, ledger = self._program.compile(), Ledger(Budget())
+        keys, seen, work = first_keys(steps), [], 0
+        for step in steps:
+            edges, keys = advance(step, keys, ledger)
+            seen.append(math.log2(max(edges.next_size, 1)))
+            work += edges.successors.size + round(_SECONDS_PER_STEP / _SECONDS_PER_KEY)
+            if work > _TRIAL_EDGES or edges.next_size * len(edges.states) > _TRIAL_EDGES:
+                rest = bound[rank[edges.cell] :]
+                return np.concatenate([seen, rest[1:] - (rest[0] - seen[-1])])
+        return np.array(seen)
+
+    def sweep(self, carrier: Carrier) -> Sweep:
+        ledger = Ledger(self.budget)
+        return _DiagramSweep(self._program, STORES[type(carrier)](carrier, ledger), ledger)
+
+
+class _DiagramSweep(Sweep):
+    def __init__(self, program: Program, store: Store, ledger: Ledger) -> None:
+        self._program, self._store, self._ledger = program, store, ledger
+
+    def total(self) -> Any | None:
+        steps = self._program.compile(may_fold=self._store.carrier.depends_on_population_alone)
+        return parts.total(steps, self._store, self._ledger)
+
+    def walk(self) -> _DiagramWalk | None:
+        layers = list(parts.diagram(self._program.compile(), self._ledger))
+        if layers and not layers[-1].next_size:
+            return None
+        completions = [self._store.start()]
+        for edges in reversed(layers):
+            completions.append(self._store.backward(completions[-1], edges))
+            self._ledger.add("diagram", completions[-1].nbytes)
+        return _DiagramWalk(self._store, layers, completions[::-1])
+
+    def option_totals(self) -> list[tuple[Step, Array]] | None:
+        if (walk := self.walk()) is None:
+            return None
+        behind, totals = self._store.start(), []
+        for edges, ahead in zip(walk.layers, walk.completions[1:], strict=True):
+            totals.append(self._store.through(behind, edges, ahead))
+            behind = self._store.forward(behind, edges)
+        return list(zip(walk.steps, totals, strict=True))
+
+
+class _DiagramWalk(CountedWalk):
+    """From the first cell on. A place is a key.
+
+    Attributes:
+        layers: The diagram.
+        completions: [layer][key]: the total of the ways to finish from it.
+    """
+
+    start = 0
+    batch_size = 256
+
+    def __init__(self, store: Store, layers: list[Edges], completions: list[Array]) -> None:
+        self._store, self.layers, self.completions = store, layers, completions
+        self.steps = [Step(np.array([edges.cell]), edges.states[:, None]) for edges in layers]
+        self.size = store.value(completions[0], 0)
+
+    def after(self, depth: int, place: Any, option: Any) -> Any:
+        return self.layers[depth].successors[place, option]
+
+    def options(self, depth: int, place: Any) -> list[int]:
+        ahead, zero = self.completions[depth + 1], self._store.carrier.arithmetic.zero
+        return [
+            option
+            for option, successor in enumerate(self.layers[depth].successors[place].tolist())
+            if successor >= 0 and self._store.value(ahead, successor) != zero
+        ]
+
+    def _ways_on(self, depth: int, key: int) -> dict[int, Any]:
+        edges, ahead, store = self.layers[depth], self.completions[depth + 1], self._store
+        return {
+            option: store.carrier.arithmetic.mul(
+                store.value(ahead, edges.successors[key, option]),
+                store.carrier.weight(edges.cell, int(edges.states[option])),
+            )
+            for option in self.options(depth, key)
+        }
+
+    def branches(self, depth: int, place: Any) -> tuple[Array, Array]:
+        ways = self._ways_on(depth, place)
+        return np.array(list(ways)), np.array(list(ways.values()), dtype=object)
+
+    def pick(self, depth: int, places: Any, tickets: Array) -> Picked:
+        keys = np.broadcast_to(places, tickets.shape).tolist()
+        ways_from = {key: self._ways_on(depth, key) for key in set(keys)}
+        options, sizes = [], []
+        for key, ticket in zip(keys, tickets, strict=True):
+            for option, size in ways_from[key].items():
+                if ticket < size:
+                    options.append(option)
+                    sizes.append(size)
+                    break
+                ticket -= size
+        return Picked(np.array(options), np.array(sizes, dtype=object))

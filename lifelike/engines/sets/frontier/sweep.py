@@ -1,0 +1,101 @@
+"""Runs one step in C. The result is structure only: which key leads to which."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifelike.engines.base import UnsuitedError
+from lifelike.engines.native import aligned_bytes, ffi, kernels, lib, pointer
+from lifelike.engines.sets.frontier.steps import Step
+from lifelike.model.cells import Array
+from lifelike.resources import Budget, describe_bytes
+
+MAX_EDGES = (1 << 31) - 1
+# A table that stays in the cache is worth keeping emptier, since a collision is then its main cost.
+_EDGES_IN_CACHE = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """One layer of a decision diagram of all the solutions."""
+
+    cell: int
+    states: Array
+    successors: Array
+    """[key, choice of state]: the next layer's key, or -1."""
+    next_size: int
+
+
+class Ledger:
+    """Holds a growing frontier to the memory limit, and cuts its work into short slices."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._held: dict[tuple[str, int], int] = {}
+        self._caller = threading.get_ident()
+
+    def hold(self, purpose: str, size: int) -> None:
+        """Replace what this thread holds for this purpose. Call it before allocating."""
+        self._held[purpose, threading.get_ident()] = size
+        if not self.budget.fits(total := sum(self._held.copy().values())):
+            raise UnsuitedError(
+                f"the frontier outgrew memory: its next step needs {describe_bytes(total)}, "
+                f"the limit is {describe_bytes(self.budget.memory_limit)}"
+            )
+
+    def add(self, purpose: str, size: int) -> None:
+        """Hold this much more."""
+        self.hold(purpose, self._held.get((purpose, threading.get_ident()), 0) + size)
+
+    def release(self, *purposes: str) -> None:
+        """Forget what all threads hold for these purposes."""
+        self._held = {key: size for key, size in self._held.items() if key[0] not in purposes}
+
+    def require_numbers(self, count: int) -> None:
+        if count > MAX_EDGES:
+            raise UnsuitedError(f"the frontier has over {MAX_EDGES:,} branches, the limit")
+
+    def slices(self, keys: int, cost: int) -> Iterator[tuple[int, int]]:
+        """Ranges of keys that take tens of milliseconds, at `cost` memory accesses for each key."""
+        length = max(1, (1 << 20) // cost)
+        for first in range(0, keys, length):
+            if first and threading.get_ident() == self._caller:
+                self.budget.advance()
+            yield first, min(keys, first + length)
+
+
+def first_keys(steps: list[Step]) -> Array:
+    """The layer before any step."""
+    return np.zeros((1, steps[0].words if steps else 1), dtype=np.uint64)
+
+
+def advance(step: Step, keys: Array, ledger: Ledger) -> tuple[Edges, Array]:
+    """The edges from these keys, and the keys that they lead to."""
+    size, words = keys.shape
+    choices = len(step.states)
+    room = size * choices
+    slot_count = 1 + (2 * room if room <= _EDGES_IN_CACHE else room + room // 2)
+    ledger.hold("keys", keys.nbytes + room * (8 * words + 4) + 4 * slot_count)
+    ledger.require_numbers(room)
+    next_keys = np.empty((room, words), dtype=np.uint64)
+    successors = np.empty((size, choices), dtype=np.int32)
+    buffers = (
+        pointer(next_keys, "uint64_t"),
+        pointer(successors, "int32_t"),
+        pointer(np.zeros(slot_count, dtype=np.uint32), "uint32_t"),
+    )
+    next_layer = ffi.new("struct ll_next_layer *", (*buffers, slot_count, 0))
+    native_step = step.native  # This keeps its buffers alive.
+    arguments = native_step[0], pointer(keys, "uint64_t"), next_layer
+    scratch = pointer(aligned_bytes(8 * words * lib.LL_FRONTIER_BATCH))
+    for first, last in ledger.slices(size, choices * (1 + len(step.fields) // 16)):
+        kernels().frontier.advance(*arguments, first, last, scratch)
+    next_keys = next_keys[: next_layer.size]
+    if step.fold:
+        for first, last in ledger.slices(len(next_keys), 1 + len(step.fold.checks) // 16):
+            step.fold.apply(next_keys[first:last])
+    return Edges(step.cell, step.states, successors, next_layer.size), next_keys

@@ -1,0 +1,5 @@
+"""What the engines that find solutions one by one have in common."""
+
+from lifelike.engines.sets.listing.engine import ListingEngine
+
+__all__ = ["ListingEngine"]

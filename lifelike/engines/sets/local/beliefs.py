@@ -1,0 +1,189 @@
+"""Guesses at a stage by belief propagation, for two-state rules within 3×3.
+
+A guess is cheap under the stage's prices, and gets few checks wrong, but it may get some wrong.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelike.engines.native import aligned_bytes, ffi, kernels, pointer
+from lifelike.engines.sets.local.stage import Stage
+from lifelike.model.cells import ANY, Array
+from lifelike.model.constraints import Constraints
+from lifelike.resources import Budget
+
+_SECONDS_PER_UPDATE = 6e-7
+_UPDATES_PER_CALL = 100_000
+_LANES, _BYTES_PER_WINDOW = 16, 1200
+_MOST_BITS = 10
+# How much of what a window hears it passes on. Below about 2/3 the beliefs stay undecided, and
+# above that they commit to one pattern. Crossing slowly finds a better one.
+_FIRST_TRUST, _LAST_TRUST = 0.6, 0.74
+_HELD_RINGS = 2
+
+
+class Trial(NamedTuple):
+    """How one guess is made.
+
+    Attributes:
+        sweeps: How often each window is updated.
+        sharpness: What the prices are multiplied by.
+        noise: The spread, in bits, of a random price on each cell.
+    """
+
+    sweeps: int
+    sharpness: float
+    noise: float
+
+
+def can_guess(constraints: Constraints, budget: Budget) -> bool:
+    """Whether the rule suits the kernel, and two guesses fit in memory."""
+    transition, sheets = constraints.transition, constraints.sheets
+    if not (transition.states == 2 and transition.reach == (1, 1) and sheets):
+        return False
+    height, width = np.max([sheet.variables.shape for sheet in sheets], axis=0).tolist()
+    size = 2 * _BYTES_PER_WINDOW * (height + 1) * _padded(width)
+    return constraints.has_known_target and budget.fits(size)
+
+
+class Beliefs:
+    """A stage laid out as a grid. On a twisted surface the seam is cut, and left to be repaired."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        constraints, transition = stage.constraints, stage.constraints.transition
+        cells, sites = constraints.sheets[stage.generation]
+        outputs = np.full(cells.shape, -1)
+        outputs[1:-1, 1:-1].flat[sites] = constraints.outputs[stage.checks]
+        self._wraps = [np.array_equal(each[:2], each[-2:]) for each in (cells, cells.T)]
+        once = tuple(slice(1, -1) if wraps else slice(None) for wraps in self._wraps)
+        self._cells, self._outputs = cells[once], outputs[once]
+        self._places = np.zeros((len(constraints.allowed), 2), dtype=np.int64)
+        for variables in (self._cells, self._outputs):
+            self._places[variables[variables >= 0]] = np.argwhere(variables >= 0)
+        fillings = np.arange(512)
+        states = (fillings >> 4 - 3 * row - column & 1 for row, column in transition.offsets)
+        self._table = transition.apply(states)
+        self._bits = stage.prices.live / 9 * np.bitwise_count(fillings)
+        if stage.prices.windows is not None:
+            self._bits += stage.prices.windows
+
+    def start(
+        self,
+        values: Array,
+        trial: Trial,
+        generator: np.random.Generator,
+        near: Array | None = None,
+        margin: int = 0,
+        doubted: Array | None = None,
+    ) -> Guess:
+        """Set up a guess at the whole stage, or within `margin` of the variables in `near`.
+
+        The variables in `doubted` are pushed towards their other state.
+        """
+        axes = [self._span(axis, near, margin) for axis in range(2)]
+        lines, frees, wraps = zip(*axes, strict=True)
+        cells, outputs = self._cells[np.ix_(*lines)], self._outputs[np.ix_(*lines)]
+        is_free = np.outer(*frees) & self._stage.is_open[cells]
+        live_bits = generator.normal(0, trial.noise, cells.shape)
+        if doubted is not None:
+            live_bits += np.isin(cells, doubted) * (2 * values[cells] - 1) * _MOST_BITS
+        live_weights = np.exp2(-np.clip(live_bits, -_MOST_BITS, _MOST_BITS))
+        by_state = np.where(
+            is_free, [np.ones(cells.shape), live_weights], [values[cells] == 0, values[cells] == 1]
+        )
+        results = np.where(outputs < 0, ANY, values[outputs])
+        own = by_state[:, None] * [results != 1, results != 0]
+        prior = np.exp2(-np.clip(trial.sharpness * self._bits, -_MOST_BITS, _MOST_BITS))
+        variables = np.where(is_free, cells, -1)
+        return Guess(values, variables, own, wraps, self._table, prior, trial.sweeps)
+
+    def _span(self, axis: int, near: Array | None, margin: int) -> tuple[Array, Array, bool]:
+        """Along one axis: the lines to take, which of them may change, and whether they wrap."""
+        size, wraps = self._cells.shape[axis], self._wraps[axis]
+        whole = np.arange(size), np.ones(size, dtype=bool), wraps
+        if near is None:
+            return whole
+        places = self._places[near, axis]
+        if wraps:
+            places = places[0] + (places - places[0] + size // 2) % size - size // 2
+        first, last = places.min() - margin, places.max() + margin
+        lines = np.arange(first - _HELD_RINGS, last + _HELD_RINGS + 1)
+        if wraps and len(lines) > size:
+            return whole
+        lines = lines if wraps else lines[(lines >= 0) & (lines < size)]
+        return lines % size, (first <= lines) & (lines <= last), False
+
+
+class Guess:
+    """One run of the kernel, in short steps that release the GIL.
+
+    Attributes:
+        seconds: The nominal time for all the steps.
+    """
+
+    def __init__(
+        self,
+        values: Array,
+        variables: Array,
+        own: Array,
+        wraps: tuple[bool, ...],
+        table: Array,
+        prior: Array,
+        sweeps: int,
+    ) -> None:
+        self._values, self._variables = values, variables
+        height, width = variables.shape
+        stride = _padded(width)
+        padded_own = _ones(height, 2, 2, stride)
+        padded_own[..., :width] = own.transpose(2, 0, 1, 3)
+        self._log_odds = _ones(height, stride)
+        floats = (
+            prior.astype(np.float32),
+            padded_own,
+            _ones(height + 1, 256, stride),
+            self._log_odds,
+        )
+        self._buffers = [pointer(table), *(pointer(each, "float") for each in floats)]
+        self._grid = ffi.new("struct ll_beliefs *", (height, width, stride, wraps, *self._buffers))
+        self._trusts = np.linspace(_FIRST_TRUST, _LAST_TRUST, sweeps, dtype=np.float32)
+        self._sweeps_per_step = math.ceil(_UPDATES_PER_CALL / (height * stride))
+        self._sweeps_done = 0
+        self.seconds = sweeps * height * stride * _SECONDS_PER_UPDATE
+
+    @property
+    def is_finished(self) -> bool:
+        return self._sweeps_done == len(self._trusts)
+
+    def run_step(self) -> None:
+        first = self._sweeps_done
+        self._sweeps_done = last = min(first + self._sweeps_per_step, len(self._trusts))
+        kernels().beliefs.sweep(self._grid, pointer(self._trusts, "float"), first, last)
+
+    def result(self) -> Array:
+        """All the values, with the guessed ones replaced."""
+        values, is_guessed = self._values.copy(), self._variables >= 0
+        lives = self._log_odds[:, : is_guessed.shape[1]] > 0
+        values[self._variables[is_guessed]] = lives[is_guessed]
+        return values
+
+
+def finish(guesses: list[Guess], budget: Budget) -> list[Array]:
+    """Run the guesses side by side, and return their results."""
+    while unfinished := [guess for guess in guesses if not guess.is_finished]:
+        budget.map(lambda guess, _: guess.run_step(), unfinished, budget.threads)
+    return [guess.result() for guess in guesses]
+
+
+def _padded(width: int) -> int:
+    return -(-width // _LANES) * _LANES
+
+
+def _ones(*shape: int) -> Array:
+    floats = aligned_bytes(4 * math.prod(shape)).view(np.float32).reshape(shape)
+    floats.fill(1)
+    return floats

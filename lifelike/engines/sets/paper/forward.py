@@ -1,0 +1,43 @@
+"""The paper's forward algorithm: step every candidate, and keep those that fit."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lifelike.engines.base import Certainty, Offer, Plan, Task, rough_float
+from lifelike.engines.sets.listing import ListingEngine
+from lifelike.model.cells import Array
+
+_LOOKUPS_PER_BATCH = 1 << 20
+_SECONDS_PER_LOOKUP = 5e-9
+
+
+class ForwardEngine(ListingEngine):
+    name = "forward"
+
+    def is_last_resort(self, task: Task) -> bool:
+        return True
+
+    def offer(self, task: Task) -> Offer:
+        self.require_cell_weights(task)
+        lookups = self._candidate_count() * max(1, self.constraints.scopes.size)
+        seconds = rough_float(lookups) * _SECONDS_PER_LOOKUP
+        return Offer(Plan(self.name, None, 8 * _LOOKUPS_PER_BATCH, seconds), Certainty.BOUND)
+
+    def _candidate_count(self) -> int:
+        return math.prod(self.constraints.choices[: self.constraints.cell_count].tolist())
+
+    def solutions(self) -> Iterator[Array]:
+        constraints = self.constraints
+        total = self._candidate_count()
+        batch = _LOOKUPS_PER_BATCH // (1 + constraints.scopes.size) + 1
+        self.budget.expect(total)
+        for first in range(0, total, batch):
+            numbers = np.arange(first, min(total, first + batch))
+            candidates = np.empty((constraints.cell_count, len(numbers)), dtype=np.int16)
+            for cell, allowed in zip(candidates, constraints.allowed, strict=False):
+                numbers, digits = np.divmod(numbers, allowed.sum())
+                cell[:] = np.flatnonzero(allowed)[digits]
+            yield from candidates.T[constraints.run_forward(candidates)[1]]
+            self.budget.advance(len(numbers))

@@ -1,0 +1,5 @@
+"""The `rows` engine: the paper's row extension, dense, for two states and 3×3 tables."""
+
+from lifelike.engines.sets.rows.engine import RowsEngine
+
+__all__ = ["RowsEngine"]

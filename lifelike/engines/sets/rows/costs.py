@@ -1,0 +1,116 @@
+"""The memory and time that the rows engine needs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelike.engines.base import Plan, rough_float
+from lifelike.engines.sets.rows.counting import most_passes, point_count
+from lifelike.engines.sets.rows.grid import Strip
+from lifelike.engines.sets.rows.layers import COUNT64, Entry, scratch_bytes, worker_count
+from lifelike.engines.sets.rows.passes import Split
+from lifelike.engines.sets.rows.readings import InLimbs, Reading, prime_bits
+from lifelike.resources import Budget
+
+# Butterfly traffic on one core with 256-bit vectors, and the cost of a call from Python.
+_BYTES_PER_SECOND = 3e10
+_SECONDS_PER_ROW = 2e-5
+_BYTES_PER_PRODUCT = 20  # what a product in the join costs, as traffic
+_WRAPPED_ROW_COST = 4
+_PRODUCTS_PER_SLICE = 400_000_000
+
+
+class Shape(NamedTuple):
+    """What a strip's cost depends on: the cells in a row, the rows of windows, and if rows wrap."""
+
+    width: int
+    rows: int
+    wraps: bool
+
+    def traffic(self, entry: Entry) -> int:
+        """Of extending one plane by one row."""
+        return entry.traffic(self.width) * (_WRAPPED_ROW_COST if self.wraps else 1)
+
+
+def _plan(
+    width: int, widest: Entry, planes: int, held: int, traffic: int, rows: int, budget: Budget
+) -> Plan:
+    workers = worker_count(width, widest, planes, budget)
+    seconds = rough_float(traffic) / _BYTES_PER_SECOND + rows * _SECONDS_PER_ROW
+    return Plan("rows", width, held + workers * scratch_bytes(width, planes), seconds, workers)
+
+
+def sweep_plan(shape: Shape, entry: Entry, layers: int, sweeps: int, budget: Budget) -> Plan:
+    """Sweeps from end to end that hold this many layers."""
+    held, rows = layers * entry.layer_bytes(shape.width), sweeps * shape.rows
+    return _plan(shape.width, entry, 1, held, rows * shape.traffic(entry), rows, budget)
+
+
+def _join_products(shape: Shape, reading: Reading) -> int:
+    return reading.room((shape.rows + 1) // 2, shape.width)[1] ** 2 << 2 * shape.width
+
+
+def is_join_short(shape: Shape, reading: Reading) -> bool:
+    """Whether a block joins quickly enough for Ctrl-C. If not, a join would gain little anyway."""
+    return _join_products(shape, reading) * COUNT64.tile_side >> shape.width <= _PRODUCTS_PER_SLICE
+
+
+def passes_plan(
+    shape: Shape,
+    reading: Reading,
+    split: Split,
+    passes: int,
+    budget: Budget,
+    one_plane: bool = False,
+) -> Plan:
+    """This many runs of `Passes`."""
+    width, rows, _ = shape
+    swept = split.stored_rows()
+    rooms = [reading.room(each, width) for each in swept if each]
+    held = sum((1 if one_plane else planes) * entry.layer_bytes(width) for entry, planes in rooms)
+    widest, planes = reading.room(max(split.top, rows - split.top), width)
+    if split.has_row_left_over(rows):
+        swept[-1] += 1
+        block_bytes = (planes * widest.layer_bytes(width) * widest.tile_side) >> width
+        held += worker_count(width, widest, planes, budget) * block_bytes
+    traffic = sum(
+        shape.traffic(entry) * own_planes
+        for each in swept
+        for entry, own_planes in (reading.room(row, width) for row in range(1, each + 1))
+    )
+    if split.bottom is not None:
+        traffic += _BYTES_PER_PRODUCT * _join_products(shape, reading)
+    return _plan(width, widest, planes, held, passes * traffic, passes * rows, budget)
+
+
+def residue_passes(shape: Shape, split: Split) -> int:
+    """As many as the largest possible count would take."""
+    width, rows, _ = shape
+    is_exact = max(split.top, rows - split.top) * width < 63
+    return 1 if is_exact else most_passes((rows + 2) * width, width)
+
+
+def interpolation_passes(shape: Shape, split: Split) -> int:
+    """One for each point and each prime that a count by population could need."""
+    width, rows, _ = shape
+    primes = 1 + (rows + 2) * width // max(1, prime_bits(width) - 1)
+    return primes * point_count(width, rows, split)
+
+
+def is_one_limb_likely(strip: Strip, split: Split) -> bool:
+    """Whether the layers that are held should need no second limb, going by the tables' density.
+
+    A wrong guess costs only time.
+    """
+    halves = zip((strip.tables, strip.tables[::-1]), split.stored_rows(), strict=False)
+    for tables, rows in halves:
+        allowed = np.bitwise_count(tables[: max(0, rows - 1)]).sum(axis=2, dtype=np.int64)
+        bits = 0.0
+        for growth in strip.width + np.log2(np.maximum(allowed, 1) / 512).sum(axis=1):
+            bits = max(0.0, bits + growth)
+            # The largest entry is about a row's worth of bits above the average one.
+            if bits + strip.width > InLimbs(strip.width).limb_bits:
+                return False
+    return True

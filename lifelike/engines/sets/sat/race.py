@@ -1,0 +1,150 @@
+"""The whole formula and the stages, side by side.
+
+The stages are quick to find patterns, and the whole formula can prove that there is none or no
+better one. They take turns of nominal time, so the same one always wins.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelike.engines.sets.local.bounds import Bounds
+from lifelike.engines.sets.local.history import Work
+from lifelike.engines.sets.local.search import go_back, go_back_in_a_crowd
+from lifelike.engines.sets.solver.encoding import Encoding
+from lifelike.engines.sets.solver.optimiser import find_optimum
+from lifelike.engines.sets.solver.solver import Solver
+from lifelike.model.cells import Array
+from lifelike.model.constraints import Constraints
+from lifelike.resources import Budget
+
+# Up to this size the whole formula goes first, and often needs no help.
+_MOST_CHECKS_OF_A_SMALL_FORMULA = 256
+_HEAD_START_PER_INPUT = 1e-4  # twice the time to load the clauses
+_CHECKS_OF_A_NOMINAL_SLICE = 400  # On a larger formula the solver's slices take longer.
+# One step back from a target with more live cells than this, parents are crowded too. Unless the
+# formula is large, the solver then mostly does best alone, preferring neither state.
+_DENSITY_OF_A_CROWD = 0.2
+
+
+class _Turns(NamedTuple):
+    """The stages' nominal seconds before the solver starts, and for each second that it gets."""
+
+    head_start: float
+    share: float
+
+
+_NO_TURNS = _Turns(head_start=0, share=0)
+_TURNS_IN_A_CROWD = _Turns(head_start=-0.08, share=0.1)  # They join at its sixth slice.
+
+
+class _SettledError(Exception):
+    """Ends the solver's search, as the answer is known."""
+
+    def __init__(self, solution: Array | None) -> None:
+        self.solution = solution
+
+
+class Race:
+    """Searches for one pattern of a set.
+
+    Args:
+        constraints: The set.
+        budget: Hears of the phase, and of the best pattern so far.
+        is_large: Whether the solver needs a process of its own in any case.
+        effort: The nominal seconds after which to raise UnsuitedError: in all, and for one call.
+    """
+
+    def __init__(
+        self, constraints: Constraints, budget: Budget, is_large: bool, effort: tuple[float, float]
+    ) -> None:
+        self._constraints, self._budget, self._effort = constraints, budget, effort
+        self._is_small = len(constraints.outputs) <= _MOST_CHECKS_OF_A_SMALL_FORMULA
+        self._is_large = is_large
+        head_start = min(_HEAD_START_PER_INPUT * constraints.inputs.size, *effort)
+        self._usual_turns = _Turns(
+            head_start=0 if self._is_small else head_start,
+            share=len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE,
+        )
+
+    def first(self) -> Array | None:
+        constraints = self._constraints
+        is_one_step = len(constraints.generations) == 1
+        target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
+        is_dense = np.count_nonzero(target > 0) > _DENSITY_OF_A_CROWD * len(target)
+        is_crowded = is_one_step and is_dense and not self._is_large
+        turns = _TURNS_IN_A_CROWD if is_crowded else self._usual_turns
+        if not constraints.has_known_target or (is_one_step and self._is_small):
+            turns = _NO_TURNS
+
+        def in_stages() -> Work[None]:
+            search = go_back_in_a_crowd if is_crowded else go_back
+            raise _SettledError((yield from search(constraints, self._budget)))
+
+        def as_a_whole(solver: Solver, encoding: Encoding) -> Array | None:
+            if not is_crowded:
+                solver.prefer(encoding.literals[constraints.choices > 1, 0].tolist())
+            model = solver.solve()
+            return None if model is None else encoding.decode([model])[0]
+
+        self._budget.report("searching")
+        return self._run(in_stages(), as_a_whole, turns)
+
+    def optimum(self, largest: bool) -> Array | None:
+        if (solution := self.first()) is None:
+            return None
+        bounds = Bounds(self._constraints, solution, largest, self._budget)
+
+        def settle_if_met() -> None:
+            if bounds.have_met:
+                raise _SettledError(bounds.best)
+
+        def improving() -> Work[None]:
+            generator = np.random.default_rng(0)
+            while True:
+                for seconds in bounds.improve(generator):
+                    settle_if_met()
+                    yield seconds
+
+        def proved(bound: int) -> None:
+            bounds.prove(bound)
+            settle_if_met()
+
+        def as_a_whole(solver: Solver, encoding: Encoding) -> Array:
+            return find_optimum(solver, encoding, self._constraints, largest, proved)
+
+        if bounds.have_met:
+            return solution
+        return self._run(improving(), as_a_whole, self._usual_turns)
+
+    def _run(
+        self,
+        stages: Work[None],
+        as_a_whole: Callable[[Solver, Encoding], Array | None],
+        turns: _Turns,
+    ) -> Array | None:
+        constraints, credit = self._constraints, 0.0
+
+        def work_on_stages(seconds: float) -> None:
+            nonlocal credit
+            credit += seconds
+            while credit > 0:
+                credit -= next(stages, np.inf)
+
+        has_slow_slices = not self._is_small or len(constraints.generations) > 2
+        is_side_by_side = (
+            turns is self._usual_turns and has_slow_slices and self._budget.threads > 1
+        )
+        try:
+            work_on_stages(turns.head_start)
+            encoding = Encoding(constraints)
+            solver = Solver(self._budget, self._is_large or is_side_by_side, *self._effort)
+            solver.load(encoding)
+            solver.meanwhile = lambda seconds: work_on_stages(turns.share * seconds)
+            solution = as_a_whole(solver, encoding)
+        except _SettledError as settled:
+            solution = settled.solution
+        return None if solution is None else constraints.confirmed(solution)

@@ -1,0 +1,1 @@
+"""CaDiCaL, and constraints as its clauses. The `sat` and `local` engines share it."""

@@ -1,0 +1,107 @@
+"""CaDiCaL in short slices, so that Ctrl-C, timeouts and the planner can stop it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+from typing import Any
+
+from lifelike.engines.base import UnsuitedError
+from lifelike.engines.sets.solver.encoding import Encoding
+from lifelike.engines.sets.solver.hosts import ProcessHost, ThreadHost
+from lifelike.model.cells import Array
+from lifelike.resources import Budget
+
+_CONFLICTS_PER_SLICE = 4000
+_MODELS_PER_SLICE = 128
+_CLAUSES_PER_CALL = 10_000
+# Effort is counted in nominal seconds and never on the clock, so that answers are reproducible.
+_EFFORT_PER_SLICE = 0.15
+_EFFORT_PER_CALL = 2e-4
+_EFFORT_PER_CLAUSE = 3e-6
+
+
+class Solver:
+    """An incremental solver.
+
+    Attributes:
+        effort_left: Nominal seconds until it raises UnsuitedError.
+        effort_for_each: The same for a single call.
+        effort_spent: The nominal seconds so far, with those for loading the formula.
+        meanwhile: Other work to do during each slice. It is given the last slice's effort.
+    """
+
+    def __init__(
+        self, budget: Budget, has_own_process: bool, effort: float, effort_for_each: float
+    ) -> None:
+        self._host = ProcessHost(budget.advance) if has_own_process else ThreadHost()
+        self._budget = budget
+        self.effort_left = effort
+        self.effort_for_each = effort_for_each
+        self.effort_spent = self._last_effort = 0.0
+        self.meanwhile: Callable[[float], None] = lambda seconds: None
+
+    def load(self, encoding: Encoding, switches: Array | None = None) -> None:
+        clauses = chain.from_iterable(encoding.batches(switches))
+        while batch := list(islice(clauses, _CLAUSES_PER_CALL)):
+            self.add(batch)
+            self.effort_spent += _EFFORT_PER_CLAUSE * len(batch)
+
+    def add(self, clauses: Iterable[Sequence[int]]) -> None:
+        self._host.call("add", clauses)
+        self._budget.advance()
+
+    def at_most(self, literals: tuple[int, ...], most: int, top: int) -> tuple[int, int]:
+        """A literal that lets at most `most` of these hold, which must be fewer than all.
+
+        New variables are numbered above `top`, and the new top is returned with the literal.
+        """
+        literal, top = self._host.call("at_most", literals, most, top)
+        self._budget.advance()
+        return literal, top
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Try these literals true before false."""
+        self._host.call("prefer", literals)
+
+    def solve(self, assumptions: Sequence[int] = ()) -> list[int] | None:
+        """A model, or None if there is proved to be none."""
+        self._spend(_EFFORT_PER_CALL)
+        left_for_this = self.effort_for_each
+        while min(self.effort_left, left_for_this) > 0:
+            if (outcome := self._run_slice(assumptions)) is not None:
+                return outcome or None
+            self._spend(_EFFORT_PER_SLICE)
+            left_for_this -= _EFFORT_PER_SLICE
+            self._budget.advance()
+        raise UnsuitedError("a short search did not settle it, though engine 'sat' would go on")
+
+    def _spend(self, effort: float) -> None:
+        self.effort_left -= effort
+        self.effort_spent += effort
+        self._last_effort = effort
+
+    def _run_slice(self, assumptions: Sequence[int]) -> Any:
+        request = "search", assumptions, _CONFLICTS_PER_SLICE
+        other_work = partial(self.meanwhile, self._last_effort)
+        if self._budget.threads > 1:
+            return self._host.call(*request, meanwhile=other_work)
+        other_work()
+        return self._host.call(*request)
+
+    def batches_of_models(self, variables: int) -> Iterator[list[list[int]]]:
+        """Every model once, as far as its first so many variables go."""
+        size = 1
+        while (model := self.solve()) is not None:
+            models = self._host.call(
+                "exclude_nearby", model[:variables], size, _CONFLICTS_PER_SLICE // _MODELS_PER_SLICE
+            )
+            self._spend(_EFFORT_PER_CALL * (len(models) - 1))
+            yield models
+            self._budget.advance(len(models))
+            size = min(2 * size, _MODELS_PER_SLICE)
+
+    def core(self) -> list[int]:
+        """Assumptions that suffice for the last failure."""
+        return list(self._host.call("core"))

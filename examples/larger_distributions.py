@@ -9,7 +9,7 @@ from statistics import mean, stdev
 from threadpoolctl import threadpool_limits
 
 from lifelike import Rule
-from lifelike.analysis.patterns.distribution.tally import Tally
+from lifelike.engines.tally import Tally
 from lifelike.engines.families.product import Product
 from lifelike.engines.families.product.layout import Layout
 from lifelike.resources import Budget

@@ -12,7 +12,6 @@ from lifelike.analysis.soups.blocks import Blocks
 from lifelike.analysis.soups.mean_field import Extremum, FixedPoint, MeanField
 from lifelike.analysis.soups.simulation import Simulation
 from lifelike.analysis.soups.steady_states import SteadyState
-from lifelike.engines.base import Plan
 from lifelike.errors import (
     ArgumentError,
     CheckpointError,
@@ -26,6 +25,7 @@ from lifelike.errors import (
 from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
 from lifelike.pattern_sets import PatternSets
+from lifelike.planning.offers import Plan
 from lifelike.rule import Rule
 from lifelike.rule_space import NamedRule, atlas, catalogue
 

@@ -4,11 +4,53 @@ import operator
 import sys
 import warnings
 from contextlib import suppress
+from enum import StrEnum
 from types import FrameType
-from typing import Any
+from typing import Any, Self
 
 
-class LifelikeError(Exception):
+class Advice(StrEnum):
+    """Advice that names an option. The command has its own words for each, or leaves it out."""
+
+    MORE_MEMORY = "raise memory_limit"
+    LESS_MEMORY = "set a lower memory_limit so that a leaner plan is chosen"
+    MORE_TIME = "raise timeout"
+    PREPARE = "give one of those"
+    ANOTHER_ENGINE = "use another engine"
+    SAT_ENGINE = 'use engine="sat", which goes on'
+    SAMPLES = "ask for random samples"
+    FEWER_SAMPLES = "ask for fewer random samples"
+    BINS = "ask for logarithmic bins (such as 20 to a decade)"
+
+
+class Advised(Exception):
+    """A message that may keep its advice apart.
+
+    Attributes:
+        reason: The message without its advice, where that is kept apart.
+        advice: The things to try, each an `Advice` or plain words that suit any caller.
+    """
+
+    reason: str | None = None
+    advice: tuple[str, ...] = ()
+
+    @classmethod
+    def because(cls, reason: str, *advice: str) -> Self:
+        return cls(reason).reworded(reason, *advice)
+
+    def reworded(self, reason: str, *advice: str) -> Self:
+        """The same error, whose message is now made of these."""
+        self.reason, self.advice = reason, advice
+        choices = [*advice[:-1], f"or {advice[-1]}"] if len(advice) > 1 else advice
+        self.args = (f"{reason}; {', '.join(choices)}" if advice else reason,)
+        return self
+
+    def about(self, subject: str) -> Self:
+        """The same error, with the subject before its message."""
+        return self.reworded(f"{subject}: {self.reason or self}", *self.advice)
+
+
+class LifelikeError(Advised):
     """The base of every error that the library raises on purpose."""
 
 
@@ -29,19 +71,7 @@ class CheckpointError(LifelikeError):
 
 
 class TooLargeError(LifelikeError):
-    """A job is out of reach. The message gives its need, the limit, and what to try.
-
-    Attributes:
-        reason: The message without its advice, where that is kept apart.
-    """
-
-    reason: str | None = None
-
-    @classmethod
-    def because(cls, reason: str, advice: str) -> "TooLargeError":
-        error = cls(f"{reason}; {advice}")
-        error.reason = reason
-        return error
+    """A job is out of reach. The message gives its need, the limit, and what to try."""
 
 
 class GaveUpError(TooLargeError):
@@ -59,17 +89,17 @@ class GaveUpError(TooLargeError):
         self.known = known or {}
 
 
-class LifelikeWarning(UserWarning):
+class LifelikeWarning(Advised, UserWarning):
     """An answer follows, but the question may not be the one that was meant."""
 
 
-def warn(message: str) -> None:
+def warn(message: str, *advice: str) -> None:
     """Issue a LifelikeWarning that points at the nearest caller outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "lifelike":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, LifelikeWarning, stacklevel=level)
+    warnings.warn(LifelikeWarning.because(message, *advice), stacklevel=level)
 
 
 def missing_extra(feature: str, extra: str) -> LifelikeError:

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from lifelike import semirings
 from lifelike.analysis.patterns.questions import Questions
-from lifelike.engines.base import Plan
+from lifelike.engines.available import check_engine_name
 from lifelike.errors import GaveUpError, PatternError
 from lifelike.model.cells import ANY, Array, Cells, as_dimension, check_cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors, Problem
 from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells
-from lifelike.planning.planner import check_engine_name
+from lifelike.planning.offers import Plan
 from lifelike.resources import Budget, ResourceOptions, accepts
 from lifelike.semirings import Aggregator, Semiring
 

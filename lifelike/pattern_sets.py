@@ -11,15 +11,17 @@ from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelike.analysis.patterns.batch import Batch, TargetStore, naming_target
-from lifelike.analysis.randomness import checked_density
+from lifelike.analysis.patterns.batch.planning import answers
+from lifelike.analysis.patterns.batch.shards import Question
+from lifelike.analysis.patterns.batch.targets import TargetStore, naming_target
+from lifelike.engines.available import check_engine_name
 from lifelike.errors import ArgumentError, PatternError, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model.boundary import BoundaryName
 from lifelike.model.cells import Array
+from lifelike.model.randomness import checked_density
 from lifelike.pattern import PatternLike, as_pattern
 from lifelike.pattern_set import Options, PatternSet
-from lifelike.planning.planner import check_engine_name
 from lifelike.resources import accepts
 
 if TYPE_CHECKING:
@@ -58,11 +60,9 @@ class PatternSets:
         _split(options)
         steps = whole_number("steps", steps, 1)
         self._rule, self._options = rule, options
-        store = TargetStore(rule._automaton, steps, boundary, margin)
-        _fill(store, targets, rule)
-        self._batch = Batch(
-            store, partial(rule.preimages, steps=steps, boundary=boundary, margin=margin)
-        )
+        self._targets = TargetStore(rule._automaton, steps, boundary, margin)
+        self._preimages = partial(rule.preimages, steps=steps, boundary=boundary, margin=margin)
+        _fill(self._targets, targets, rule)
 
     @accepts(BatchOptions)
     def count(self, **options: Unpack[BatchOptions]) -> list[int]:
@@ -93,7 +93,7 @@ class PatternSets:
         return list(answers_in_order(self, "log_probability", _checked(density), **options))
 
     def __len__(self) -> int:
-        return len(self._batch.targets)
+        return len(self._targets)
 
     @overload
     def __getitem__(self, index: int) -> PatternSet: ...
@@ -105,12 +105,11 @@ class PatternSets:
             return [self[each] for each in range(len(self))[index]]
         if not -len(self) <= (index := operator.index(index)) < len(self):
             raise IndexError(f"there is no target at index {index} in a batch of {len(self):,}")
-        [(_, _, [target])] = self._batch.targets.stacks(index % len(self), index % len(self) + 1)
-        own = {
+        [(_, _, [target])] = self._targets.stacks(index % len(self), index % len(self) + 1)
+        own: dict[str, Any] = {
             name: value for name, value in self._options.items() if name in Options.__annotations__
         }
-        found: PatternSet = self._batch.preimages(target, **own)
-        return found
+        return self._preimages(target, **own)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(
@@ -128,7 +127,7 @@ def answers_in_order(
     """Yield a method's answers as they come, so that a caller has some if the job stops early."""
     engine, runner = _split(sets._options | options)
     with runner:
-        yield from sets._batch.answers(method, arguments, engine, runner)
+        yield from answers(sets._targets, Question(method, arguments, engine), runner)
 
 
 def _split(options: BatchOptions) -> tuple[str | None, Runner]:

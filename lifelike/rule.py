@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
-from lifelike.analysis.patterns import distribution, orphans
+from lifelike.analysis.patterns import distribution
 from lifelike.analysis.patterns.basin import Basin, explore_basin
 from lifelike.analysis.patterns.distribution import Distribution
-from lifelike.analysis.soups import light_cone, noisy_mean_field, simulation
+from lifelike.analysis.patterns.questions import minimal_orphan
+from lifelike.analysis.soups import noisy_mean_field, simulation
 from lifelike.analysis.soups.blocks import Blocks, count_blocks
 from lifelike.analysis.soups.correlation import checked_offset, covariances
+from lifelike.analysis.soups.counting import live_soups
 from lifelike.analysis.soups.derrida import derrida
 from lifelike.analysis.soups.mean_field import MeanField
 from lifelike.analysis.soups.simulation import Simulation
@@ -212,7 +214,7 @@ class Rule:
             found = (
                 noisy_mean_field.coefficients(transition, order, noise, runner, engine)
                 if noise
-                else light_cone.coefficients(transition, order, runner, engine)
+                else live_soups(transition, order, runner, engine)
             )
         return MeanField(found, order, str(plane), noise.flip, noise.update)
 
@@ -372,7 +374,7 @@ class Rule:
         cells, edges = place(self._automaton, as_pattern(target, self).array, "free")
         problem = Precursors(self._automaton.transition, cells, edges, steps)
         with Budget(**options) as budget:
-            return Pattern(orphans.minimal_orphan(problem, budget), rule=self)
+            return Pattern(minimal_orphan(problem, budget), rule=self)
 
     @accepts(Options)
     def basin(
@@ -432,7 +434,7 @@ class Rule:
         )
         with Runner(**options) as runner:
             wrap = partial(Pattern, rule=self)
-            return distribution.count_distribution(question, self.preimages, wrap, runner)
+            return distribution.count_distribution(question, wrap, runner)
 
     @accepts(ResourceOptions)
     def simulate(

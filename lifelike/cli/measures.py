@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lifelike.algebra.soup import at_decimal
-from lifelike.analysis.randomness import checked_density
 from lifelike.analysis.soups.correlation import checked_offset, covariances, distinct_offsets
 from lifelike.cli.options import Engine, Json, Plot, Resources, RuleArgument, parse_shape
 from lifelike.cli.output import print_json, print_lines, print_table
 from lifelike.errors import ArgumentError, whole_number
 from lifelike.model.cells import describe_block, describe_shape
+from lifelike.model.randomness import checked_density
 from lifelike.resources import Budget
 from lifelike.rule import Rule, automaton_of, on_the_plane
 

@@ -1,19 +1,22 @@
-"""The engines that take constraints."""
+"""The way from a task to the engines."""
 
-from lifelike.engines.base import Engine
-from lifelike.engines.sets.cone import ConeEngine
-from lifelike.engines.sets.frontier import FrontierEngine
-from lifelike.engines.sets.paper import ForwardEngine, PaperEngine, VisitationEngine
-from lifelike.engines.sets.rows import RowsEngine
-from lifelike.engines.sets.sat import SatEngine
+from typing import TypeVar
 
-ENGINES: list[type[Engine]] = [
-    RowsEngine,
-    ConeEngine,
-    FrontierEngine,
-    SatEngine,
-    PaperEngine,
-    VisitationEngine,
-    ForwardEngine,
-]
-"""The planner asks them in this order, and stops at a quick offer. Put the quick to ask first."""
+from lifelike.engines import families, sets
+from lifelike.errors import ArgumentError
+from lifelike.planning.planner import Planner
+from lifelike.planning.tasks import Task
+from lifelike.resources import Budget
+
+_Engine = TypeVar("_Engine")
+
+
+def planner_for(task: Task[_Engine], budget: Budget) -> Planner[_Engine]:
+    return Planner(task, budget, sets.ENGINES + families.ENGINES)
+
+
+def check_engine_name(name: str | None) -> None:
+    """Raise ArgumentError unless this is an engine's name, or None for the planner's choice."""
+    names = list(dict.fromkeys(each.name for each in sets.ENGINES if not each.serves_any_name))
+    if name is not None and name not in names:
+        raise ArgumentError(f"unknown engine {name!r}; the engines are {', '.join(names)}")

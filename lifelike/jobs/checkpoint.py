@@ -9,7 +9,7 @@ import threading
 import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -53,10 +53,7 @@ class Checkpoint:
         self._name = f"the checkpoint {self._given_path!r}"
         self._path = Path(path).absolute()  # That is never one of SQLite's special names.
         self._description, self._size, self._while_waiting = description, size, while_waiting
-        digest = hashlib.sha256()
-        for part in identity:
-            digest.update(f"{part}\n".encode())
-        self._fingerprint = digest.hexdigest()
+        self._fingerprint = _fingerprint(identity)
         self._database: sqlite3.Connection | None = None
         self._execute("SELECT 1")  # Opens the file, or refuses it.
 
@@ -219,6 +216,20 @@ class Checkpoint:
             whose = "belongs to another job" if fingerprints else "no longer says whose it is"
             raise CheckpointError(f"{self._name} is damaged, and {whose}; name another file")
         return int(kept)
+
+
+def is_of_job(path: str | os.PathLike[str], identity: Iterable[object]) -> bool:
+    """Whether this file names the job. If it cannot be read, opening it will say why."""
+    with suppress(OSError), _FILE_ACCESS, open(path, "rb") as file:
+        return _fingerprint(identity) in Pages(file.fileno()).fingerprints()
+    return False
+
+
+def _fingerprint(identity: Iterable[object]) -> str:
+    digest = hashlib.sha256()
+    for part in identity:
+        digest.update(f"{part}\n".encode())
+    return digest.hexdigest()
 
 
 def _check_order(database: sqlite3.Connection) -> None:

@@ -9,18 +9,16 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Unpack
 
-from lifelike.errors import ArgumentError, GaveUpError, LifelikeError, TooLargeError
+from lifelike.errors import ArgumentError, GaveUpError, LifelikeError
 from lifelike.jobs.blas import one_blas_thread
 from lifelike.jobs.job import Job, cannot_import
-from lifelike.resources import Budget, ResourceOptions, describe_seconds
+from lifelike.resources import Budget, ResourceOptions
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
     from lifelike.jobs.workers import Workers
 
-SECONDS_UNPREPARED = 2 * 3600
-_SECONDS_AT_MOST = 10 * 365 * 86_400
 _POLL_SECONDS = 0.1
 
 
@@ -66,18 +64,13 @@ class Runner(Budget):
         """Whether it has a checkpoint or an executor."""
         return self._executor is not None or self._checkpoint is not None
 
-    def require_time(self, seconds: float, job: str, advice: str) -> None:
-        """Refuse a job whose estimate for one core is out of reach, or too long to risk losing."""
-        cost = f"{job} needs about {describe_seconds(seconds)} on one core"
-        if seconds > _SECONDS_AT_MOST:
-            raise TooLargeError(
-                f"{cost}, the limit is {describe_seconds(_SECONDS_AT_MOST)}; {advice}"
-            )
-        if seconds > SECONDS_UNPREPARED and not self.is_prepared:
-            raise TooLargeError(
-                f"{cost}, the limit without a checkpoint or an executor is "
-                f"{describe_seconds(SECONDS_UNPREPARED)}; give one of those, or {advice}"
-            )
+    def has_begun(self, job: Callable[[], Job]) -> bool:
+        """Whether the checkpoint is of this job. It is only read, and may be damaged."""
+        if self._checkpoint is None or not os.path.isfile(self._checkpoint):
+            return False
+        from lifelike.jobs.checkpoint import is_of_job
+
+        return is_of_job(self._checkpoint, job().identity)
 
     def run(self, job: Job, merge: Callable[[int, bytes], None]) -> None:
         """Call `merge(shard number, result)` once for each shard, on this thread."""
@@ -172,6 +165,15 @@ class Runner(Budget):
                 raise cannot_import("a worker", error) from error
             kept = "; the checkpoint has the finished shards" if self._checkpoint else ""
             raise LifelikeError(f"the executor did not finish a shard ({error!r}){kept}") from error
+
+
+def run_job(job: Job, merge: Callable[[int, bytes], None], budget: Budget) -> None:
+    """As `Runner.run`. A plain budget has nowhere to send shards, so they run here in turn."""
+    if isinstance(budget, Runner):
+        return budget.run(job, merge)
+    for number in range(job.size):
+        merge(number, job.shard(number)(budget))
+    return None
 
 
 def resuming_advice(checkpoint: str | os.PathLike[str] | None) -> str | None:

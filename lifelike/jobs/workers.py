@@ -55,10 +55,7 @@ class OwnThreads(Workers):
     """As many threads as fit. A ThreadPoolExecutor would fail once the main thread has ended."""
 
     def __init__(self, job: Job, budget: Budget, bytes_for_a_worker: int = 0) -> None:
-        count = max(1, min(budget.threads, job.size))
-        bytes_each = job.shard_bytes + bytes_for_a_worker
-        while count > 1 and not budget.fits(job.shared_bytes + count * bytes_each):
-            count -= 1
+        count = budget.workers(job.shard_bytes + bytes_for_a_worker, job.shared_bytes, job.size)
         self.in_flight = 2 * count
         self._count = count
         self._threads_each = budget.threads // count

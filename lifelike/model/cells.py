@@ -84,3 +84,17 @@ def empty_cells(shape: Sequence[int] | int, dimension: int) -> Cells:
         )
     check_size(checked)
     return np.zeros(checked, dtype=np.int16)
+
+
+def every_pattern(states: int, shape: tuple[int, ...], numbers: Array | None = None) -> Array:
+    """[number, *shape]: the patterns whose cells are the digits of `numbers`, by default all."""
+    cells = math.prod(shape)
+    numbers = np.arange(states**cells) if numbers is None else numbers
+    digits = numbers[:, None] // states ** np.arange(cells, dtype=numbers.dtype)[::-1] % states
+    return np.asarray(digits.astype(np.uint8).reshape(-1, *shape))
+
+
+def pattern_numbers(states: int, patterns: Array) -> Array:
+    """Invert `every_pattern`."""
+    digits = patterns.reshape(len(patterns), -1)
+    return np.asarray(digits @ states ** np.arange(digits.shape[1])[::-1])

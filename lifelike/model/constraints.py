@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, wraps
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -12,7 +13,17 @@ from lifelike.errors import LifelikeError
 from lifelike.model.cells import ANY, Array, Cells
 from lifelike.model.transition import Transition
 
-_SAME_FOR_ANY_TARGET = ("positions", "choices", "fixed", "open_cells", "target_places")
+_Value = TypeVar("_Value")
+
+
+def _same_for_any_target(find: Callable[[Constraints], _Value]) -> cached_property[_Value]:
+    """A cached property that the results of `with_target` take from their original."""
+
+    def shared(self: Constraints) -> _Value:
+        original = vars(self).get("_original")
+        return cast(_Value, getattr(original, find.__name__)) if original else find(self)
+
+    return cached_property(wraps(find)(shared))
 
 
 class Sheet(NamedTuple):
@@ -57,7 +68,7 @@ class Constraints:
     generations: tuple[slice, ...]
     sheets: tuple[Sheet, ...] = ()
 
-    @cached_property
+    @_same_for_any_target
     def positions(self) -> Array:
         """[cell, axis]: where each cell lies in the box."""
         return np.array((self.layout >= 0).nonzero()).T
@@ -71,17 +82,17 @@ class Constraints:
         """[check]: its inputs, then its output."""
         return np.concatenate([self.inputs, self.outputs[:, None]], axis=1)
 
-    @cached_property
+    @_same_for_any_target
     def choices(self) -> Array:
         """[variable]: how many states it may take."""
         return np.asarray(self.allowed.sum(axis=1))
 
-    @cached_property
+    @_same_for_any_target
     def fixed(self) -> Array:
         """[variable]: its only state, or ANY if it has several."""
         return np.where(self.choices == 1, self.allowed.argmax(axis=1), ANY)
 
-    @cached_property
+    @_same_for_any_target
     def open_cells(self) -> Array:
         """The cells whose state is not known."""
         return np.flatnonzero(self.fixed[: self.cell_count] == ANY)
@@ -90,7 +101,7 @@ class Constraints:
         """A fresh solution to fill in: the fixed cells' states, and ANY for the rest."""
         return self.fixed[: self.cell_count].astype(np.int16)
 
-    @cached_property
+    @_same_for_any_target
     def target_places(self) -> Array | None:
         """[check of the last generation, axis]: where in the box its cell lies.
 
@@ -130,16 +141,12 @@ class Constraints:
         decided = states[states.min(axis=1) >= 0].T
         return bool(decided.size and np.any(self.transition.apply(decided[:-1]) != decided[-1]))
 
-    def with_target(self, transition: Transition, states: Array, shares_work: bool) -> Constraints:
-        """The same checks under another table, with the last generation's in these states.
-
-        With `shares_work`, what does not depend on those is worked out once, and kept here.
-        """
+    def with_target(self, transition: Transition, states: Array) -> Constraints:
+        """The same checks under another table, with the last generation's in these states."""
         outputs = self.outputs.copy()
         outputs[self.generations[-1]] = np.int64(len(self.allowed) - transition.states) + states
         other = replace(self, transition=transition, outputs=outputs)
-        if shares_work:
-            vars(other).update({name: getattr(self, name) for name in _SAME_FOR_ANY_TARGET})
+        vars(other)["_original"] = self
         return other
 
     def restricted(self, allowed: Array) -> Constraints:

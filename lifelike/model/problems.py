@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import TypeAlias
@@ -45,6 +45,10 @@ class Precursors:
         """The box of a precursor."""
         return _grown(self.target.shape, self._margins())
 
+    def of(self, target: Cells) -> Precursors:
+        """The same problem for another target."""
+        return replace(self, target=target)
+
     def constraints(self) -> Constraints:
         """The last generation has one check for each specified target cell, in reading order."""
         shapes = _generation_shapes(self.transition, self.shape, self.boundary, self.steps)
@@ -63,7 +67,7 @@ class Precursors:
             tuple(shapes),
             is_specified.tobytes(),
         )
-        return all_dead.with_target(transition, image[is_specified], shares_work=is_small)
+        return all_dead.with_target(transition, image[is_specified])
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +98,14 @@ class StillLifes:
 
 
 Problem: TypeAlias = Precursors | StillLifes
+
+
+def light_cone(transition: Transition, steps: int, target: Array | None = None) -> Constraints:
+    """The soups of states 0 and 1 that become `target`, which by default is one live cell."""
+    cells = np.ones((1,) * transition.dimension) if target is None else target
+    free = Boundary(("free",) * transition.dimension)
+    problem = Precursors(transition.after_soups(steps), cells.astype(np.int16), free, steps)
+    return problem.constraints().from_soup()
 
 
 def _lay_out(

@@ -1,8 +1,10 @@
-"""The reflections and rotations of a box, and which of them leave a rule as it is."""
+"""The reflections and rotations of a box, which of them leave a rule as it is, and their orbits."""
 
 from __future__ import annotations
 
-from itertools import permutations, product
+from collections.abc import Iterable
+from functools import cache, reduce
+from itertools import compress, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +22,10 @@ class BoxSymmetry(NamedTuple):
     reversed_axes: tuple[int, ...]
 
     def apply(self, box: Array) -> Array:
-        return np.flip(box.transpose(self.axes), self.reversed_axes)
+        """The image of a box, or of each in a stack of them."""
+        stack = box.ndim - len(self.axes)
+        turned = box.transpose(*range(stack), *(stack + axis for axis in self.axes))
+        return np.flip(turned, tuple(stack + axis for axis in self.reversed_axes))
 
     def of_offset(self, offset: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(
@@ -43,21 +48,61 @@ class BoxSymmetry(NamedTuple):
         return np.array_equal(table, table.transpose(list(map(transition.offsets.index, images))))
 
 
-def axis_sets(dimension: int) -> list[tuple[int, ...]]:
-    """Every set of axes, the empty one first."""
-    choices = product((False, True), repeat=dimension)
-    return [tuple(axis for axis, chosen in enumerate(choice) if chosen) for choice in choices]
+def reflections(dimension: int) -> list[BoxSymmetry]:
+    """Those that keep each axis in its place, the identity first."""
+    axes, choices = tuple(range(dimension)), product((False, True), repeat=dimension)
+    return [BoxSymmetry(axes, tuple(compress(axes, choice))) for choice in choices]
 
 
 def box_symmetries(dimension: int) -> list[BoxSymmetry]:
     """All those of a cube, the identity first."""
     orders = permutations(range(dimension))
-    return [BoxSymmetry(axes, flipped) for axes in orders for flipped in axis_sets(dimension)]
+    return [each._replace(axes=axes) for axes in orders for each in reflections(dimension)]
 
 
 def symmetries(transition: Transition) -> list[BoxSymmetry]:
     """A group that leaves the rule as it is. In many dimensions, only reflections are tried."""
-    axes = tuple(range(transition.dimension))
-    reflections = [BoxSymmetry(axes, flipped) for flipped in axis_sets(len(axes))]
-    moves = box_symmetries(len(axes)) if len(axes) <= _MOST_AXES_TO_PERMUTE else reflections
-    return [move for move in moves if move.keeps(transition)]
+    candidates = box_symmetries if transition.dimension <= _MOST_AXES_TO_PERMUTE else reflections
+    return [move for move in candidates(transition.dimension) if move.keeps(transition)]
+
+
+class Orbits(NamedTuple):
+    """Items that symmetries map to each other, by the ascending least image of each orbit.
+
+    Attributes:
+        leaders: [orbit]: its first item.
+        of_item: [item]: its orbit.
+        sizes: [orbit]: how many items it has.
+    """
+
+    leaders: Array
+    of_item: Array
+    sizes: Array
+
+
+def orbits(images: Iterable[Array]) -> Orbits:
+    """From [item]: its image as a number, for each symmetry of a whole group."""
+    least = reduce(np.minimum, images)
+    return Orbits(*np.unique(least, return_index=True, return_inverse=True, return_counts=True)[1:])
+
+
+def generated(moves: list[Array]) -> list[Array]:
+    """The group of permutations that these generate."""
+    group = {move.tobytes(): move for move in moves}
+    while True:
+        products = [first[second] for first, second in product(group.values(), moves)]
+        if all(each.tobytes() in group for each in products):
+            return list(group.values())
+        group |= {each.tobytes(): each for each in products}
+
+
+@cache
+def mirrored_rows(width: int) -> list[int]:
+    """[row as bits]: the same from right to left."""
+    return [int(f"{row:0{width}b}"[::-1], 2) for row in range(1 << width)]
+
+
+def mirror_classes(rows: Iterable[int], width: int, is_mirrored: bool) -> list[tuple[int, int]]:
+    """The rows to compute, each with how many it stands for: with a mirror, one of each pair."""
+    images = mirrored_rows(width) if is_mirrored else range(1 << width)
+    return [(row, 1 if row == images[row] else 2) for row in rows if row <= images[row]]

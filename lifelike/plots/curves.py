@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifelike.analysis.randomness import checked_density
 from lifelike.analysis.soups.mean_field import FixedPoint, MeanField
 from lifelike.analysis.soups.simulation import Simulation
 from lifelike.errors import ArgumentError, warn, whole_number
 from lifelike.model.noise import describe_noise
+from lifelike.model.randomness import checked_density
 from lifelike.plots.canvas import (
     BLUE,
     GREY,

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifelike.algebra.soup import at_decimal
-from lifelike.analysis.randomness import checked_density
 from lifelike.analysis.soups.blocks import Blocks
 from lifelike.errors import ArgumentError
 from lifelike.model.cells import describe_block, describe_shape
+from lifelike.model.randomness import checked_density
 from lifelike.plots.canvas import BLUE, GREY, SERIES, axes, expect, label, rule_name
 
 if TYPE_CHECKING:

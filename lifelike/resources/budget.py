@@ -9,7 +9,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, Self, TypeAlias, TypedDict, TypeVar
 
-from lifelike.errors import ArgumentError, GaveUpError, TooLargeError, whole_number
+from lifelike.errors import Advice, ArgumentError, GaveUpError, TooLargeError, whole_number
 from lifelike.resources.machine import usable_memory, usable_threads
 from lifelike.resources.progress_bar import ProgressBar
 from lifelike.resources.units import describe_bytes
@@ -80,9 +80,8 @@ class Budget:
         if isinstance(self._progress, ProgressBar):
             self._progress.close()
         if isinstance(error, MemoryError):
-            raise TooLargeError(
-                "the system refused memory that the job needs; free some, or set a lower "
-                "memory_limit so that a leaner plan is chosen"
+            raise TooLargeError.because(
+                "the system refused memory that the job needs", "free some", Advice.LESS_MEMORY
             ) from error
 
     @cached_property
@@ -104,13 +103,26 @@ class Budget:
             return True
         return size <= self.memory_limit
 
-    def require(self, size: int, job: str, advice: str) -> None:
+    def require(self, size: int, job: str, *advice: str) -> None:
         """Raise TooLargeError unless `size` bytes are within the limit."""
         if not self.fits(size):
             limit = describe_bytes(self.memory_limit)
             raise TooLargeError.because(
-                f"{job} needs {describe_bytes(size)}, the limit is {limit}", advice
+                f"{job} needs {describe_bytes(size)}, the limit is {limit}",
+                *advice,
+                Advice.MORE_MEMORY,
             )
+
+    def workers(self, bytes_each: int, shared_bytes: int = 0, most: int = 1 << 30) -> int:
+        """How many workers the threads and the memory allow, up to `most`. There is always one."""
+        count = max(1, min(self.threads, most))
+        while count > 1 and not self.fits(shared_bytes + count * bytes_each):
+            count -= 1
+        return count
+
+    def quiet(self, threads: int | None = None) -> Budget:
+        """For a part of this computation. It shows no progress, but stops when this one does."""
+        return Budget(threads or self.threads, self.memory_limit, lambda *_: self.advance())
 
     def expect(self, work: int) -> None:
         """Announce more work, in the units that `advance` will report."""
@@ -134,11 +146,11 @@ class Budget:
                 for name, value in known.items()
                 if isinstance(value, int)
             )
-            raise GaveUpError(
+            reason = (
                 f"gave up after the timeout of {self._timeout:g} s with the question still open"
-                f"{f' (known so far: {facts})' if facts else ''}; raise timeout",
-                known,
             )
+            reason += f" (known so far: {facts})" if facts else ""
+            raise GaveUpError(reason, known).reworded(reason, Advice.MORE_TIME)
 
     def map(
         self, task: Callable[[_Item, int], _Result], items: Sequence[_Item], workers: int

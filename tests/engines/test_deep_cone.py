@@ -10,7 +10,7 @@ import pytest
 from brute_force import MOORE, random_table, table_lookup
 
 from lifelike import GaveUpError, Rule, TooLargeError
-from lifelike.engines.base import Task
+from lifelike.planning.tasks import OneSet
 from lifelike.engines.carriers import Polynomials
 from lifelike.engines.sets.cone import deep, middle_row
 from lifelike.engines.sets.cone.engine import ConeEngine

@@ -9,7 +9,10 @@ import pytest
 
 from lifelike import GaveUpError, Pattern, Plan, Rule, TooLargeError
 from lifelike.engines import available
-from lifelike.engines.base import Certainty, Engine, Offer, UnsuitedError
+from lifelike.planning.offers import Certainty
+from lifelike.engines.sets.base import SetEngine
+from lifelike.planning.offers import Offer
+from lifelike.planning.offers import UnsuitedError
 from lifelike.engines.sets.listing import variations
 from lifelike.engines.sets.sat import SatEngine
 from lifelike.resources import Budget

@@ -3,36 +3,37 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
-from collections.abc import Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain
-
-import numpy as np
 
 from lifelike.analysis.atlas import quick_features
 from lifelike.analysis.atlas.records import AtlasRecord
 from lifelike.analysis.atlas.table import Atlas
-from lifelike.analysis.soups import light_cone
 from lifelike.analysis.soups.coefficients import reversed_coefficients
+from lifelike.analysis.soups.counting import LOWER_ORDER
 from lifelike.analysis.soups.mean_field import MeanField
-from lifelike.engines.sets import cone
-from lifelike.engines.sets.cone import shallow
-from lifelike.engines.sets.cone.light_cone import LightCone
+from lifelike.engines.available import planner_for
 from lifelike.jobs import Job, Runner, Shard
 from lifelike.model.automaton import Automaton
-from lifelike.model.cells import ANY
-from lifelike.model.neighbourhoods import MOORE
+from lifelike.model.neighbourhoods import MOORE, Offsets
 from lifelike.model.transition import Transition
+from lifelike.model.windows import fits_window
 from lifelike.notation.rules import format_rule, lasting_name
+from lifelike.planning.costs import Bytes
+from lifelike.planning.limits import Limits, refusing
+from lifelike.planning.tasks import ManyRules
 from lifelike.resources import Budget
 
 _LIFE_LIKE_RULES = 1 << 18
-_QUICK_RULES_IN_A_SHARD = 256
-_SECONDS_FOR_A_RULE_TO_ORDER_2, _SECONDS_FOR_A_RULE_BEYOND = 0.001, 0.3
-_SECONDS_FOR_A_MOORE_RULE_AT_ORDER_4 = 5 * 3600
-_BYTES_FOR_A_RULE = 1500
+_QUICK_RULES_IN_A_SHARD = 256  # Checkpoints depend on it.
 _FIELDS_WORTH_ARRAYS = 16
+
+_Kind = tuple[Offsets, int]
+"""A neighbourhood, and a number of states."""
+_Method = Callable[[Transition, Budget], tuple[int, ...]]
 
 
 def survey(automata: Sequence[Automaton] | None, order: int, runner: Runner) -> Atlas:
@@ -40,22 +41,24 @@ def survey(automata: Sequence[Automaton] | None, order: int, runner: Runner) -> 
     size = _LIFE_LIKE_RULES if automata is None else len(automata)
     rule_at = _life_like if automata is None else automata.__getitem__
     description = f"the order-{order} atlas of {size:,} rule{'s' * (size != 1)}"
-    sample = [_life_like(0)] if automata is None else automata
-    quick = order <= 2 and all(cone.takes_rule(rule.transition) for rule in sample)
-    seconds = size * (_SECONDS_FOR_A_RULE_TO_ORDER_2 if order <= 2 else _SECONDS_FOR_A_RULE_BEYOND)
-    if automata is None and order >= 4:
-        seconds = size * _SECONDS_FOR_A_MOORE_RULE_AT_ORDER_4
-    runner.require_time(seconds, description, "use fewer rules or a lower order")
-    runner.require(size * _BYTES_FOR_A_RULE, description, "use fewer rules or raise memory_limit")
-
+    held = size * Bytes.ATLAS_RULE
+    runner.require(held, description, "use fewer rules")
     # A rule and its black-white reversal share a shard, where one's coefficients give the other's.
     places = _life_like_pairs() if automata is None else _pairs(automata)
+    if automata is None:
+        counted = [_life_like(0).transition] * len(places)
+    else:
+        counted = [automata[first].transition for first, *_ in places]
+    methods, seconds = _plan(counted, order, runner)
+    Limits(runner).require_time(seconds, description, "use fewer rules", "a lower order")
+
+    quick = order <= 2 and all(map(fits_window, {_kind(each): each for each in counted}.values()))
     at_once = _QUICK_RULES_IN_A_SHARD // 2 if quick else 1
     shards = [list(chain(*places[at : at + at_once])) for at in range(0, len(places), at_once)]
     lines = [b""] * size
 
     def shard(number: int) -> Shard:
-        return partial(_records, [rule_at(place) for place in shards[number]], order)
+        return partial(_records, [rule_at(place) for place in shards[number]], order, methods)
 
     def merge(number: int, result: bytes) -> None:
         for place, line in zip(shards[number], result.splitlines(keepends=True), strict=True):
@@ -63,19 +66,39 @@ def survey(automata: Sequence[Automaton] | None, order: int, runner: Runner) -> 
 
     names = ["all"] if automata is None else map(lasting_name, automata)
     identity = chain(("atlas", order, at_once), names)
-    held = size * _BYTES_FOR_A_RULE
     runner.run(Job(description, identity, len(shards), shard, held, holds_gil=order <= 2), merge)
     return Atlas(lines)
 
 
-def _records(automata: list[Automaton], order: int, budget: Budget) -> bytes:
+def _kind(transition: Transition) -> _Kind:
+    return transition.offsets, transition.states
+
+
+def _plan(
+    transitions: list[Transition], order: int, runner: Runner
+) -> tuple[dict[_Kind, _Method], float]:
+    """How each kind of rule gets its coefficients, and the seconds for them all."""
+    examples = {_kind(each): each for each in reversed(transitions)}
+    methods, seconds = {}, 0.0
+    for kind, size in Counter(map(_kind, transitions)).items():
+        with refusing(f"order {order}", runner, *LOWER_ORDER):
+            task = ManyRules(examples[kind], size, order, most_seconds=math.inf)
+            engine, offer = planner_for(task, runner).first()
+        methods[kind], seconds = engine.coefficients, seconds + offer.seconds
+    return methods, seconds
+
+
+def _records(
+    automata: list[Automaton], order: int, methods: dict[_Kind, _Method], budget: Budget
+) -> bytes:
     """Run a shard: a line of JSON for each rule."""
     known: dict[Transition, tuple[int, ...]] = {}
     short_fields = defaultdict(list)
     for transition in (automaton.transition for automaton in automata):
         budget.advance()
         if transition not in known:
-            known[transition] = found = _coefficients(transition, order, budget)
+            with refusing(f"order {order}", budget, *LOWER_ORDER):
+                known[transition] = found = methods[_kind(transition)](transition, budget)
             if transition.states == 2:
                 known[transition.reversed()] = reversed_coefficients(found)
             if len(found) <= quick_features.MOST_CELLS + 1:
@@ -94,15 +117,6 @@ def _records(automata: list[Automaton], order: int, budget: Budget) -> bytes:
             record = AtlasRecord.of(MeanField(coefficients, order, name))
         lines.append(json.dumps(record.as_json(), separators=(",", ":")) + "\n")
     return "".join(lines).encode()
-
-
-def _coefficients(transition: Transition, order: int, budget: Budget) -> tuple[int, ...]:
-    if order > 2 or transition.states > 2 or transition.offsets != MOORE:
-        return light_cone.coefficients(transition, order, budget)
-    # Planning would take several times as long as the kernel does.
-    known = np.full((2 * order + 1,) * 2, ANY)
-    square = LightCone(transition.table, transition.table, known, is_cell=known == ANY)
-    return tuple(shallow.count_soups(square, budget))
 
 
 def _pairs(automata: Sequence[Automaton]) -> list[list[int]]:

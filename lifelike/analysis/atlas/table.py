@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Protocol, SupportsIndex, overload
 
-from lifelike.analysis.atlas import files as atlas_files
+from lifelike.analysis.atlas import files
 from lifelike.analysis.atlas.records import COLUMNS, SUMMARY_HEADING, AtlasRecord, summary
 from lifelike.errors import ArgumentError, RuleError
 from lifelike.notation.files import atomic_write
@@ -129,7 +129,7 @@ class Atlas(Sequence[AtlasRecord]):
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Atlas:
         """Read a .csv or a .jsonl file that `write` made."""
-        return cls(atlas_files.read_lines(path))
+        return cls(files.read_lines(path))
 
 
 def export_suffix(path: str | os.PathLike[str]) -> str:

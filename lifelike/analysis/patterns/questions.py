@@ -5,18 +5,15 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifelike import semirings
-from lifelike.algebra.soup import soup_polynomial
-from lifelike.engines.base import Engine, Plan, Task
+from lifelike.engines.available import planner_for
 from lifelike.engines.carriers import (
     Carrier,
     Counts,
@@ -26,34 +23,39 @@ from lifelike.engines.carriers import (
     Truth,
     carrier_for,
 )
-from lifelike.engines.sets.local.bounds import Bounds
-from lifelike.errors import ArgumentError, GaveUpError, whole_number
+from lifelike.errors import ArgumentError, PatternError, whole_number
 from lifelike.model.cells import ANY, Array, Cells, describe_shape
 from lifelike.model.constraints import Constraints
+from lifelike.model.problems import Precursors
+from lifelike.planning.offers import Plan
 from lifelike.planning.planner import Planner
+from lifelike.planning.tasks import OneSet, Orphan, SparsePattern
 from lifelike.resources import Budget
 from lifelike.semirings import Aggregator, Semiring
 
-_Answer = TypeVar("_Answer")
-
-_SECONDS_WORTH_AN_OPTIMUM = 1.0
+if TYPE_CHECKING:
+    from lifelike.engines.sets.base import SetEngine
 
 # For each method: its carrier, and whether it needs patterns or cells as opposed to a total.
 _METHODS: dict[str, tuple[Callable[[Constraints], Carrier], bool]] = {
     "count": (Counts, False),
     "exists": (Truth, False),
     "weights": (Polynomials, False),
-    "polynomial": (lambda constraints: Polynomials(constraints.from_soup()), False),
+    "polynomial": (partial(carrier_for, semirings.POLYNOMIAL), False),
     "probability": (lambda constraints: Reals.uniform(constraints.from_soup()), False),
     "log_probability": (lambda constraints: Reals.uniform(constraints.from_soup()), False),
     "first": (Truth, True),
-    "sparse": (Truth, True),
+    "sparse": (partial(Scores, largest=False), True),
     "forced": (Truth, True),
     "smallest": (partial(Scores, largest=False), True),
     "largest": (partial(Scores, largest=True), True),
     "sample": (Counts, True),
     "marginals": (Reals.uniform, True),
 }
+
+
+def carrier_of(method: str, constraints: Constraints) -> Carrier:
+    return _METHODS[method][0](constraints)
 
 
 @dataclass(frozen=True)
@@ -64,49 +66,43 @@ class Questions:
     budget: Budget
     engine: str | None = None
 
-    def _planner_for(self, method: str, pattern_count: float = 1) -> Planner:
-        make_carrier, needs_patterns = _METHODS[method]
-        return self._planner_with(make_carrier(self.constraints), needs_patterns, pattern_count)
+    def _planner(
+        self, method: str, carrier: Carrier | None = None, pattern_count: float = 1
+    ) -> Planner[SetEngine]:
+        """For this method, with its usual carrier unless another is given."""
+        kind = SparsePattern if method == "sparse" else OneSet
+        carrier = carrier or carrier_of(method, self.constraints)
+        task = kind(carrier, _METHODS[method][1], pattern_count, engine=self.engine)
+        return planner_for(task, self.budget)
 
-    def _planner_with(
-        self, carrier: Carrier, needs_patterns: bool = False, pattern_count: float = 1
-    ) -> Planner:
-        task = Task(carrier, needs_patterns, pattern_count=pattern_count)
-        return Planner(task, self.budget, self.engine)
-
-    def _ask(self, method: str, question: Callable[[Engine], _Answer]) -> _Answer:
-        return self._planner_for(method).run(question)
+    def _total(self, carrier: Carrier) -> Any:
+        return self._planner("count", carrier).run(lambda engine: engine.total())
 
     def _drawn(self, solution: Array | None) -> Cells | None:
         return None if solution is None else self.constraints.draw(solution)
 
     def plan(self, question: str | Semiring[Any] | Aggregator[Any]) -> Plan:
-        if question is semirings.POLYNOMIAL:
-            question = "polynomial"
         if isinstance(question, Semiring | Aggregator):
-            return self._planner_with(carrier_for(question, self.constraints)).plan
+            return self._planner("count", carrier_for(question, self.constraints)).plan
         if question not in list(_METHODS):
             raise ArgumentError(
                 f"unknown question {question!r}; use a semiring or {', '.join(_METHODS)}"
             )
-        return self._planner_for(question).plan
+        return self._planner(question).plan
 
     def aggregate(self, semiring: Semiring[Any] | Aggregator[Any]) -> Any:
         if not isinstance(semiring, Semiring | Aggregator):
             raise ArgumentError(f"aggregate takes a Semiring or an Aggregator, not {semiring!r}")
-        if semiring is semirings.POLYNOMIAL:
-            soups = replace(self, constraints=self.constraints.from_soup())
-            return soup_polynomial(soups.aggregate(semirings.WEIGHTS))
         carrier = carrier_for(semiring, self.constraints)
-        return carrier.answer(self._planner_with(carrier).total())
+        return carrier.answer(self._total(carrier))
 
     def probability(self, density: ArrayLike) -> float:
         chances = self._chances(density)
-        return chances.answer(self._planner_with(chances).total())
+        return chances.answer(self._total(chances))
 
     def log_probability(self, density: ArrayLike) -> float:
         chances = self._chances(density)
-        return chances.logarithm(self._planner_with(chances).total())
+        return chances.logarithm(self._total(chances))
 
     def _chances(self, density: ArrayLike) -> Reals:
         return Reals.of_soup(self.constraints.from_soup(), self._densities(density))
@@ -138,37 +134,24 @@ class Questions:
         return self._drawn(self._first_solution())
 
     def _first_solution(self) -> Array | None:
-        return self._ask("first", lambda engine: next(engine.solutions(), None))
+        return self._planner("first").run(lambda engine: next(engine.solutions(), None))
 
     def members(self) -> Iterator[Cells]:
-        def started(engine: Engine) -> Iterator[Array]:
-            solutions = engine.solutions()
-            return chain(list(islice(solutions, 1)), solutions)
-
-        return map(self.constraints.draw, self._planner_for("first", math.inf).run(started))
+        planner = self._planner("first", pattern_count=math.inf)
+        return map(self.constraints.draw, planner.run(lambda engine: engine.started_solutions()))
 
     def optimum(self, largest: bool) -> Cells | None:
-        question = "largest" if largest else "smallest"
-        return self._drawn(self._ask(question, lambda engine: engine.optimum(largest)))
+        planner = self._planner("largest" if largest else "smallest")
+        return self._drawn(planner.run(lambda engine: engine.optimum(largest)))
 
     def sparse(self, seed: int | np.random.Generator | None) -> Cells | None:
-        generator = _generator(seed)
-        exact = self._planner_for("smallest")
-        seconds = exact.plan.cpu_seconds
-        is_quick = seconds is not None and seconds <= _SECONDS_WORTH_AN_OPTIMUM
-        if is_quick and self.budget.fits(exact.plan.peak_bytes):
-            return self._drawn(exact.run(lambda engine: engine.optimum(largest=False)))
-        solution = self._first_solution()
-        if solution is None:
-            return None
-        bounds = Bounds(self.constraints, solution, False, self.budget)
-        with suppress(GaveUpError):
-            for _ in bounds.improve(generator):
-                self.budget.advance()
-        return self._drawn(bounds.best)
+        generator, planner = _generator(seed), self._planner("sparse")
+        return self._drawn(
+            planner.run(lambda engine: engine.sparse(self._first_solution, generator))
+        )
 
     def forced(self) -> Cells | None:
-        return self._drawn(self._ask("forced", lambda engine: engine.forced()))
+        return self._drawn(self._planner("forced").run(lambda engine: engine.forced()))
 
     def sample(
         self, size: int, seed: int | np.random.Generator | None, density: ArrayLike | None
@@ -179,8 +162,7 @@ class Questions:
         # Tickets can have any number of digits, which numpy's generators do not offer.
         generator = random.Random(_generator(seed).bytes(32))
         chances = None if density is None else self._positive_chances(density)
-        carrier = chances or Counts(self.constraints)
-        planner = self._planner_with(carrier, needs_patterns=True, pattern_count=size)
+        planner = self._planner("sample", chances, size)
         solutions = planner.run(lambda engine: engine.sample(size, generator, chances))
         if solutions is None:
             return None
@@ -192,9 +174,20 @@ class Questions:
         chances = (
             Reals.uniform(self.constraints) if density is None else self._positive_chances(density)
         )
-        planner = self._planner_with(chances, needs_patterns=True)
-        shares = planner.run(lambda engine: engine.marginals(chances))
+        shares = self._planner("marginals", chances).run(lambda engine: engine.marginals(chances))
         return None if shares is None else np.append(shares, np.nan)[self.constraints.layout]
+
+
+def minimal_orphan(problem: Precursors, budget: Budget) -> Cells:
+    """The target with ANY for each cell that it can do without and still have no precursor."""
+    planner = planner_for(Orphan(problem.constraints()), budget)
+    if (essential := planner.run(lambda engine: engine.essential_checks())) is None:
+        raise PatternError(
+            "the target has a precursor under the free boundary, so it holds no orphan"
+        )
+    orphan = problem.target.copy()
+    orphan.flat[np.flatnonzero(orphan != ANY)[~essential]] = ANY
+    return orphan
 
 
 def _generator(seed: int | np.random.Generator | None) -> np.random.Generator:

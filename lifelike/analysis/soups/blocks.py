@@ -13,24 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifelike.algebra.soup import soup_polynomial
-from lifelike.analysis.randomness import checked_density
-from lifelike.analysis.soups.light_cone import SoupCount, light_cone, refusing, require_time
-from lifelike.engines.base import rough_float
-from lifelike.engines.families import enumeration, strip
-from lifelike.engines.sets import cone
+from lifelike.engines.available import planner_for
 from lifelike.errors import PatternError, TooLargeError, whole_number
-from lifelike.model.cells import ANY, MAX_CELLS, Array, Cells, describe_shape
-from lifelike.model.constraints import Constraints
-from lifelike.model.symmetries import symmetries
+from lifelike.model.cells import ANY, MAX_CELLS, Array, Cells, describe_shape, every_pattern
+from lifelike.model.problems import light_cone
+from lifelike.model.randomness import checked_density
 from lifelike.model.transition import Transition
+from lifelike.planning.costs import Limit
+from lifelike.planning.limits import refusing
+from lifelike.planning.tasks import AllOutcomes
 from lifelike.resources import Budget
 
 if TYPE_CHECKING:
     import sympy
-
-_SECONDS_TO_PLAN = 0.002
-_MOST_CELLS = 40  # Past this, not even the number of blocks is worth working out.
-_CELLS_THAT_FIT_INT64 = 62
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,86 +125,10 @@ def count_blocks(
 ) -> tuple[Array, Array]:
     """The blocks that occur as [block, cell], and their soups as [block, population]."""
     question = f"every {describe_shape(shape)} block after {steps} step(s)"
-    with refusing(question, "use a smaller shape or fewer steps", budget):
-        transition, cells = transition.after_soups(steps), math.prod(shape)
-        if cells > _MOST_CELLS:
-            blocks = rough_float(transition.states ** min(cells, 1000))
-            require_time(blocks * _SECONDS_TO_PLAN, f"counting {transition.states}^{cells} blocks")
-        counter = _Counter(transition, shape, steps, budget, engine)
-        seconds, job, method = min(counter.methods(), key=lambda method: method[0])
-        require_time(seconds, job)
-        weights = method()
+    with refusing(question, budget, "use a smaller shape", "fewer steps"):
+        cone = light_cone(transition, steps, np.ones(shape))
+        task = AllOutcomes(cone, shape, engine=engine, most_seconds=Limit.MEASURE)
+        weights = planner_for(task, budget).run(lambda engine: engine.tally())
     occurring = np.flatnonzero((weights != 0).any(axis=1))
-    blocks_cells = np.unravel_index(occurring, (transition.states,) * cells)
-    return np.array(blocks_cells, dtype=np.uint8).T, weights[occurring]
-
-
-class _Counter:
-    """The ways to find [block, population], with a block's cells as the digits of its number."""
-
-    def __init__(
-        self,
-        transition: Transition,
-        shape: tuple[int, ...],
-        steps: int,
-        budget: Budget,
-        engine: str | None,
-    ) -> None:
-        self._transition, self._shape, self._steps = transition, shape, steps
-        self._budget, self._engine = budget, engine
-        self._digits = (transition.states,) * math.prod(shape)
-        places = np.arange(len(self._digits)).reshape(shape)
-        images = (move.apply(places) for move in symmetries(transition))
-        self._rearrangements = {tuple(image.flat) for image in images if image.shape == shape}
-        self._typical = self._cone(math.prod(self._digits) // 2)
-
-    def _cone(self, block: int) -> Constraints:
-        states, cells = self._transition.states, len(self._digits)
-        target = np.array([block // states**place % states for place in reversed(range(cells))])
-        return light_cone(self._transition, target.reshape(self._shape), self._steps)
-
-    def methods(self) -> list[tuple[float, str, Callable[[], Array]]]:
-        """Each way that applies, after its rough seconds and its name."""
-        typical, budget = self._typical, self._budget
-        blocks = rough_float(math.prod(self._digits))
-        for_each = SoupCount(typical, budget, self._engine).seconds + _SECONDS_TO_PLAN
-        job = f"counting the soups of {self._transition.states}^{len(self._digits)} blocks"
-        found = [(blocks / len(self._rearrangements) * for_each, job, self._one_by_one)]
-        if self._engine is None and budget.fits(2 * enumeration.tally_bytes(typical)):
-            job = f"running all 2^{typical.cell_count} soups"
-            found.append((enumeration.seconds(typical), job, self._by_enumeration))
-        fits_strip = self._steps == 2 and max(self._shape) <= 3
-        if self._engine is None and fits_strip and cone.takes_rule(self._transition):
-            seconds = strip.seconds(strip.moore_table(self._transition))
-            found.append((seconds, "meeting in the middle", self._in_a_strip))
-        return found
-
-    def _by_enumeration(self) -> Array:
-        return enumeration.tally(self._typical, self._budget)
-
-    def _in_a_strip(self) -> Array:
-        counts = strip.Strip(strip.moore_table(self._transition), self._budget).blocks()
-        rows, columns = self._shape
-        outside = tuple(cell for cell in range(9) if cell // 3 >= rows or cell % 3 >= columns)
-        return np.asarray(counts.reshape(*[2] * 9, -1).sum(axis=outside).reshape(-1, 50))
-
-    def _one_by_one(self) -> Array:
-        """Blocks that a symmetry of the rule maps to each other are counted once."""
-        budget, cells, blocks = self._budget, self._typical.cell_count, math.prod(self._digits)
-        fits_int64 = cells <= _CELLS_THAT_FIT_INT64
-        size = blocks * (cells + 1) * (32 if fits_int64 else 64 + cells // 8)
-        budget.require(size, f"a table of {blocks:,} blocks", "raise memory_limit")
-        numbers = np.arange(blocks).reshape(self._digits)
-        firsts = numbers.ravel()
-        for order in self._rearrangements:
-            firsts = np.minimum(firsts, numbers.transpose(order).ravel())
-        firsts, classes = np.unique(firsts, return_inverse=True)
-
-        # The engines report to nobody but the timeout, so that progress counts blocks.
-        quiet = Budget(budget.threads, budget.memory_limit, lambda done, total: budget.advance())
-        weights = np.zeros((len(firsts), cells + 1), np.int64 if fits_int64 else object)
-        budget.expect(len(firsts))
-        for row, block in zip(weights, firsts.tolist(), strict=True):
-            row[:] = SoupCount(self._cone(block), quiet, self._engine).run()
-            budget.advance(1)
-        return np.asarray(weights[classes])
+    blocks = every_pattern(cone.transition.states, (math.prod(shape),), occurring)
+    return blocks, weights[occurring]

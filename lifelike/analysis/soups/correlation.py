@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -11,19 +11,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifelike.algebra.soup import soup_polynomial
-from lifelike.analysis.soups.light_cone import (
-    SoupCount,
-    light_cone,
-    live_cell,
-    refusing,
-    require_time,
-)
-from lifelike.engines.families import strip
-from lifelike.engines.sets import cone
+from lifelike.analysis.soups.counting import live_soups
+from lifelike.engines.available import planner_for
+from lifelike.engines.carriers import Polynomials
 from lifelike.errors import ArgumentError
 from lifelike.model.cells import ANY, Array, check_size
+from lifelike.model.problems import light_cone
 from lifelike.model.symmetries import symmetries
 from lifelike.model.transition import Transition
+from lifelike.planning.costs import Limit
+from lifelike.planning.limits import refusing
+from lifelike.planning.tasks import LivePair
 from lifelike.resources import Budget
 
 if TYPE_CHECKING:
@@ -78,44 +76,34 @@ def covariances(
 
     def refusal(offset: tuple[int, ...]) -> AbstractContextManager[None]:
         question = f"the offset {offset} after {steps} step(s)"
-        return refusing(question, "use fewer steps or another offset", budget)
+        return refusing(question, budget, "use fewer steps", "another offset")
 
-    counts = {}
+    planners = {}
     for offset in near:
         with refusal(offset):
-            counts[offset] = _both_alive(transition, offset, steps, budget, engine)
+            soups = Polynomials(light_cone(transition, steps, _pair(offset)))
+            task = LivePair(
+                soups, may_list=False, offset=offset, engine=engine, most_seconds=Limit.MEASURE
+            )
+            planners[offset] = planner_for(task, budget)
+            planners[offset].first()
     one = None
-    for offset, count in counts.items():
+    for offset, planner in planners.items():
         with refusal(offset):
-            both = soup_polynomial(count())
-            if one is None:
-                alone = light_cone(transition, live_cell(transition), steps)
-                one = (
-                    soup_polynomial(SoupCount(alone, budget, engine).run()) if any(offset) else both
-                )
+            both = soup_polynomial(planner.run(lambda engine: engine.answer()))
+        if one is None:
+            one = (
+                soup_polynomial(live_soups(transition, steps, budget, engine))
+                if any(offset)
+                else both
+            )
         found[offset] = both - one**2
     return found
 
 
-def _both_alive(
-    transition: Transition, offset: tuple[int, ...], steps: int, budget: Budget, engine: str | None
-) -> Callable[[], Sequence[int]]:
-    """The quickest way to count the soups, by population, after which both cells live."""
+def _pair(offset: tuple[int, ...]) -> Array:
+    """Two live cells this far apart, with ANY between them."""
     check_size(sides := [abs(move) + 1 for move in offset])
     pair = np.full(sides, ANY)
     pair[tuple(max(0, move) for move in offset)] = pair[tuple(max(0, -move) for move in offset)] = 1
-    soups = light_cone(transition, pair, steps)
-    count = SoupCount(soups, budget, engine)
-    table = _strip_table(transition, offset, steps) if engine is None else None
-    if table is not None and strip.seconds(table) < count.seconds:
-        return lambda: strip.Strip(table, budget).live_pairs().tolist()
-    require_time(count.seconds, f"counting the soups of {soups.cell_count} cells")
-    return count.run
-
-
-def _strip_table(transition: Transition, offset: tuple[int, ...], steps: int) -> Array | None:
-    """The rule, turned so that one cell is above the other, if a `Strip` can take the pair."""
-    if steps != 3 or sum(map(abs, offset)) != 1 or not cone.takes_rule(transition):
-        return None
-    table = strip.moore_table(transition)
-    return table if offset[0] else strip.transposed(table)
+    return pair

@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from lifelike.analysis.soups import light_cone
-from lifelike.engines.families import enumeration
+from lifelike.analysis.soups.counting import LOWER_ORDER, live_soups
+from lifelike.engines.available import planner_for
 from lifelike.errors import ArgumentError, TooLargeError
 from lifelike.model.cells import ANY, Array
 from lifelike.model.noise import Noise
+from lifelike.model.problems import light_cone
 from lifelike.model.transition import Transition
+from lifelike.planning.costs import Limit
+from lifelike.planning.limits import refusing
+from lifelike.planning.tasks import AllOutcomes
 from lifelike.resources import Budget
 
 _MAX_ORDER = 2
@@ -23,9 +27,8 @@ def coefficients(
 ) -> list[Any]:
     """[population], as Fractions or sympy expressions."""
     if order > _MAX_ORDER:
-        raise TooLargeError(
-            f"with noise, a mean field reaches order {_MAX_ORDER}, not {order}; "
-            "use a lower order, or simulate for an estimate"
+        raise TooLargeError.because(
+            f"with noise, a mean field reaches order {_MAX_ORDER}, not {order}", *LOWER_ORDER
         )
     if order > 1 and engine is not None:
         raise ArgumentError("order 2 with noise has one method, so leave out the engine")
@@ -39,7 +42,7 @@ def coefficients(
     # Before the last step: the soups for which the rule says "live", and those where the cell does.
     transition = _reading_its_centre(transition)
     if order == 1:
-        ruled: Any = light_cone.coefficients(transition, 1, budget, engine)
+        ruled: Any = live_soups(transition, 1, budget, engine)
         kept: Any = [0] + [comb(len(ruled) - 2, others) for others in range(len(ruled) - 1)]
     else:
         ruled, kept = _after_a_noisy_step(transition, flip, update, budget)
@@ -64,8 +67,7 @@ def _after_a_noisy_step(
     transition: Transition, flip: Any, update: Any, budget: Budget
 ) -> list[Array]:
     size = len(transition.offsets)
-    advice = "use order 1, or simulate for an estimate"
-    with light_cone.refusing("order 2 with noise", advice, budget):
+    with refusing("order 2 with noise", budget, *LOWER_ORDER):
         by_updates = _by_updates(_before_and_after(transition, budget), size).astype(object)
     of_updates, of_flips = (_chances_of_subsets(chance, size) for chance in (update, flip))
     centre_lives = np.arange(1 << size) >> size - 1 - (transition.centre or 0) & 1
@@ -80,12 +82,10 @@ def _before_and_after(transition: Transition, budget: Budget) -> Array:
     places = np.add(transition.offsets, transition.reach)
     target = np.full(2 * np.array(transition.reach) + 1, ANY)
     target[tuple(places.T)] = 0
-    cone = light_cone.light_cone(transition, target, 1)
-    job = f"running all 2^{cone.cell_count} soups"
-    light_cone.require_time(enumeration.seconds(cone), job)
-    budget.require(3 * enumeration.tally_bytes(cone, len(places)), job, "raise memory_limit")
-    kept = cone.layout[tuple((places + transition.reach).T)]
-    return enumeration.tally(cone, budget, kept.tolist())
+    cone = light_cone(transition, 1, target)
+    kept = tuple(cone.layout[tuple((places + transition.reach).T)].tolist())
+    task = AllOutcomes(cone, target.shape, kept, most_seconds=Limit.MEASURE)
+    return planner_for(task, budget).run(lambda engine: engine.tally())
 
 
 def _by_updates(before_and_after: Array, size: int) -> Array:

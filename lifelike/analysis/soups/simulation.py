@@ -10,19 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from lifelike.analysis.randomness import checked_density, checked_seed, generator
 from lifelike.engines.stepping.bit_planes import Planes, Stepper, live_plane
-from lifelike.errors import ArgumentError, TooLargeError, whole_number
+from lifelike.errors import ArgumentError, whole_number
 from lifelike.model.cells import Array, check_size, describe_shape
 from lifelike.model.noise import Noise
+from lifelike.model.randomness import checked_density, checked_seed, generator
 from lifelike.model.transition import Transition
-from lifelike.resources import Budget, describe_seconds
+from lifelike.planning.costs import Seconds, rough_float
+from lifelike.planning.limits import Limits
+from lifelike.resources import Budget
 
 _DEFAULT_CELLS = 512 * 512
 _WORDS_IN_A_BATCH = 1 << 14  # Small enough for the cache, large enough to hide Python's overhead.
 _CELLS_DRAWN_AT_ONCE = 1 << 16
 _SECONDS_IN_A_SLICE = 0.05
-_SECONDS_FOR_A_WORD_AND_NEIGHBOUR, _SECONDS_AT_MOST = 4e-9, 7 * 86_400
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,19 +171,12 @@ def _plan(
     """Refuse what is out of reach, and say how many threads fit."""
     job = f"running {soups} soups of {describe_shape(shape)} cells for {steps} steps"
     advice = "use fewer steps or soups, or a smaller size"
-    work = min(soups * steps * words * len(transition.offsets), 10**100)
-    if (seconds := work * _SECONDS_FOR_A_WORD_AND_NEIGHBOUR) > _SECONDS_AT_MOST:
-        raise TooLargeError(
-            f"{job} needs about {describe_seconds(seconds)} on one core, "
-            f"the limit is {describe_seconds(_SECONDS_AT_MOST)}; {advice}"
-        )
+    work = rough_float(soups * steps * words * len(transition.offsets))
+    Limits(budget).require_time(work * Seconds.SIMULATED_WORD, job, advice)
     depth = (transition.states - 1).bit_length()
     held = soups * (8 * words * depth + 24 * (steps + 1) + 1000)
     # A batch in hand has its cells as bytes, and a plane for each rotation and each gate.
     planes = 32 + 2 * transition.reach[-1] + min(len(transition.packed_entries) // 2, 1024)
     in_hand = at_once * words * 8 * planes
     budget.require(held + in_hand, job, advice)
-    workers = min(budget.threads, -(-soups // at_once))
-    while not budget.fits(held + workers * in_hand):
-        workers -= 1
-    return workers
+    return budget.workers(in_hand, held, most=-(-soups // at_once))

@@ -6,6 +6,7 @@ This is the only place that looks at which semiring was asked for.
 from typing import Any
 
 from lifelike import semirings
+from lifelike.algebra.soup import soup_polynomial
 from lifelike.engines.carriers.base import Carrier
 from lifelike.engines.carriers.exact import Counts, Polynomials, Scores, Truth
 from lifelike.engines.carriers.objects import Objects, WholeRows
@@ -37,6 +38,8 @@ def carrier_for(semiring: Semiring[Any] | Aggregator[Any], constraints: Constrai
             return Truth(constraints)
         case semirings.WEIGHTS:
             return Polynomials(constraints)
+        case semirings.POLYNOMIAL:
+            return Polynomials(constraints.from_soup(), finish=soup_polynomial)
         case semirings.MIN_PLUS | semirings.MAX_PLUS:
             return Scores(constraints, largest=semiring is semirings.MAX_PLUS)
     objects = Objects(constraints, semiring)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Patience, Search
 from lifelike.semirings import Semiring
 
 States = tuple[int, ...]
@@ -38,15 +39,13 @@ class Carrier(ABC):
     Attributes:
         arithmetic: The operations on totals as Python values. Its own weights are not used.
         is_search: Whether a few patterns settle the answer, as opposed to all of them.
-        quick_seconds: A known cost up to this is paid without trying a search first.
-        search_share: The part of a longer one that such a search may take.
+        patience: How long a known cost may be before such a search is tried first.
         has_cell_weights: Whether each cell has a weight of its own, so that any order will do.
     """
 
     arithmetic: Semiring[Any]
     is_search: ClassVar[bool] = False
-    quick_seconds: ClassVar[float] = 30.0
-    search_share: ClassVar[float] = 0.05
+    patience: ClassVar[Patience] = Search.FOR_ALL
     has_cell_weights: ClassVar[bool] = True
 
     def __init__(self, constraints: Constraints) -> None:

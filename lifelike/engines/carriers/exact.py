@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from lifelike import semirings
 from lifelike.engines.carriers.base import Carrier, Listing
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Search
 
 
 class Truth(Carrier):
     """Whether there is any solution."""
 
     arithmetic = semirings.BOOLEAN
-    is_search, quick_seconds, search_share = True, 0.3, 0.5
+    is_search, patience = True, Search.FOR_ANY
 
     def answer(self, total: bool | None) -> bool:
         return bool(total)
@@ -51,13 +53,20 @@ class Polynomials(Carrier):
 
     arithmetic = semirings.WEIGHTS
 
+    def __init__(
+        self, constraints: Constraints, finish: Callable[[list[int]], Any] = tuple
+    ) -> None:
+        """`finish` makes the answer from the counts."""
+        super().__init__(constraints)
+        self._finish = finish
+
     def weight(self, cell: int, state: int) -> tuple[int, ...]:
         return (0, 1) if state else (1,)
 
-    def answer(self, total: Sequence[int] | None) -> tuple[int, ...]:
+    def answer(self, total: Sequence[int] | None) -> Any:
         length = self.constraints.cell_count + 1
-        counts = (0,) * self.constraints.fixed_population + tuple(total or ())
-        return (counts + (0,) * length)[:length]
+        counts = [0] * self.constraints.fixed_population + list(total or ())
+        return self._finish((counts + [0] * length)[:length])
 
     @property
     def depends_on_population_alone(self) -> bool:
@@ -81,7 +90,7 @@ class Scores(Carrier):
     """
 
     arithmetic = semirings.Semiring(-math.inf, 0, max, operator.add)
-    is_search, quick_seconds = True, 5.0
+    is_search, patience = True, Search.FOR_THE_BEST
 
     def __init__(self, constraints: Constraints, largest: bool) -> None:
         super().__init__(constraints)

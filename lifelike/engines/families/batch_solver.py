@@ -10,28 +10,27 @@ from __future__ import annotations
 import math
 import threading
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
-from lifelike.engines.sets.solver.encoding import Encoding
+from lifelike.engines.families.base import TargetsEngine
+from lifelike.engines.sets.solver.encoding import Encoding, is_large
 from lifelike.engines.sets.solver.solver import Solver
 from lifelike.errors import LifelikeError
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors
-from lifelike.model.symmetries import box_symmetries
+from lifelike.model.symmetries import box_symmetries, generated
+from lifelike.planning.costs import Bytes, Effort, Search, Seconds
+from lifelike.planning.offers import Offer, Plan, UnsuitedError
 from lifelike.resources import Budget
 
 _TARGETS_WORTH_A_FORMULA = 8
 _MOST_SYMMETRIC_FORMULAS = 9  # A square has as many kinds of symmetry.
 _MOST_DIMENSIONS_FOR_SYMMETRY = 3
-# In the solver's nominal seconds, for one target. The least effort is one slice of its search.
-_EFFORT_WITH_SYMMETRY, _EFFORT_IN_ALL = 0.01, 0.5
 
 
 class _Orbits(NamedTuple):
@@ -41,11 +40,28 @@ class _Orbits(NamedTuple):
     of_image: tuple[int, ...]
 
 
+class SolverEngine(TargetsEngine):
+    name, holds_gil = "sat", True
+
+    def offer(self) -> Offer:
+        problem = self.task.problem
+        if self.task.question != "exists" or not problem.target.size:
+            raise UnsuitedError("it only tells whether a parent exists")
+        self._solver = BatchSolver(problem)
+        if is_large(self._solver.constraints):
+            raise UnsuitedError("the formula is too large to keep")
+        seconds = Seconds.BATCH_FORMULA + self.task.size * Seconds.BATCH_TARGET
+        return Offer(Plan(self.name, None, Bytes.BATCH_SOLVERS, seconds))
+
+    def answers(self, targets: Array, budget: Budget) -> list[bool | None]:
+        return self._solver.exists(targets, budget)
+
+
 class BatchSolver:
     """For the targets that have the shape of `problem`'s. Each thread has its own solvers."""
 
     def __init__(self, problem: Precursors) -> None:
-        self._problem = replace(problem, target=np.zeros_like(problem.target))
+        self._problem = problem.of(np.zeros_like(problem.target))
         self._of_thread = threading.local()
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
@@ -70,26 +86,28 @@ class BatchSolver:
             is_worthwhile = len(chosen) >= _TARGETS_WORTH_A_FORMULA or orbits in self._formulas
             if formulas_left and len(chosen) and is_worthwhile:
                 formulas_left -= 1
-                found = self._solve(orbits, _EFFORT_WITH_SYMMETRY, images[chosen], budget)
+                found = self._solve(orbits, Search.FOR_A_SYMMETRIC_PARENT, images[chosen], budget)
                 is_open[chosen] = [not each for each in found]
         answers = np.full(len(images), True, dtype=object)
         if is_open.any():
             whole = self._symmetries[-1]
-            answers[is_open] = self._solve(whole, _EFFORT_IN_ALL, images[is_open], budget)
+            answers[is_open] = self._solve(
+                whole, Search.FOR_A_TARGET_OF_A_BATCH, images[is_open], budget
+            )
         return list(answers)
 
     def _solve(
         self, orbits: _Orbits, effort: float, images: Array, budget: Budget
     ) -> list[bool | None]:
         if orbits not in self._formulas:
-            self._formulas[orbits] = _Formula(self._constraints, orbits, effort)
+            self._formulas[orbits] = _Formula(self.constraints, orbits, effort)
         answers, parents = self._formulas[orbits].solve(images, budget)
         self._check(parents, images[[each is True for each in answers]])
         return answers
 
     def _check(self, parents: Array, images: Array) -> None:
         """Step [parent, cell] forward, with no use of symmetry."""
-        constraints = self._constraints
+        constraints = self.constraints
         values = constraints.run_forward(parents.T)[0]
         last_inputs = constraints.inputs[constraints.generations[-1]]
         stepped = constraints.transition.apply(values[last_inputs.T]).T
@@ -102,7 +120,7 @@ class BatchSolver:
         return formulas
 
     @cached_property
-    def _constraints(self) -> Constraints:
+    def constraints(self) -> Constraints:
         return self._problem.constraints()
 
     @cached_property
@@ -147,11 +165,8 @@ def _solver_of(transition: Any, shape: tuple[int, ...], *question: Any) -> Batch
     return BatchSolver(Precursors(transition, np.zeros(shape, np.int16), *question))
 
 
-def _first_in_orbit(first_move: Array, second_move: Array) -> tuple[int, ...]:
-    least = np.arange(len(first_move))
-    while np.any((lower := np.minimum(least[first_move], least[second_move])) < least):
-        least = np.minimum(least, lower)
-    return tuple(least.tolist())
+def _first_in_orbit(*moves: Array) -> tuple[int, ...]:
+    return tuple(np.min(generated(list(moves)), axis=0).tolist())
 
 
 class _Formula:
@@ -167,7 +182,7 @@ class _Formula:
         # ANY picks the last column, where 0 stands for no assumption.
         self._literals = np.pad(self._encoding.literals[outputs], [(0, 0), (0, 1)])
         # It outlives any one shard's budget, and its limited effort keeps each call short.
-        self._solver = Solver(Budget(), False, math.inf, effort)
+        self._solver = Solver(Budget(), Effort(seconds_for_each=effort))
         self._solver.load(self._encoding)
 
     def solve(self, images: Array, budget: Budget) -> tuple[list[bool | None], Array]:

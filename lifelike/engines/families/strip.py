@@ -25,52 +25,73 @@ from itertools import product
 
 import numpy as np
 
-from lifelike.engines.sets.cone.light_cone import mirror_classes, step_rows
+from lifelike.engines.families.base import OutcomesEngine
 from lifelike.jobs.blas import one_blas_thread
 from lifelike.model.cells import Array
-from lifelike.model.neighbourhoods import MOORE
+from lifelike.model.symmetries import BoxSymmetry, mirror_classes, mirrored_rows
 from lifelike.model.transition import Transition
+from lifelike.model.windows import fits_window, moved_table, step_rows, window_table
+from lifelike.planning.costs import Seconds
+from lifelike.planning.offers import Engine, Offer, Plan, UnsuitedError
+from lifelike.planning.tasks import LivePair
 from lifelike.resources import Budget
 
 _X, _Y, _Z = 128, 32, 8  # the values of a row
 _TWO_ROWS, _THREE_ROWS = 15, 22  # the powers that so many soup rows need
 _POPULATIONS = np.bitwise_count(np.arange(_X)).astype(int)
-_MIRRORED = np.array([int(f"{row:07b}"[::-1], 2) for row in range(_X)])
+_MIRRORED = np.array(mirrored_rows(7))
+_MIRROR, _UPSIDE_DOWN = BoxSymmetry((0, 1), (1,)), BoxSymmetry((0, 1), (0,))
+_TRANSPOSITION = BoxSymmetry((1, 0), ())
 _EXACT_IN_FLOAT32 = 1 << 24
 _SHARED_BYTES, _WORKER_BYTES = 96 << 20, 128 << 20
 _BYTES_FOR_A_PAIR = 2 * 4 * _Y * _Y * _Z * _THREE_ROWS
 _TILES = (32, 16, 8)
 
-_SECONDS_FOR_A_MIDDLE_ROW = 1.5
+
+class BlocksEngine(OutcomesEngine):
+    name = "strip"
+
+    def offer(self) -> Offer:
+        cone = self.task.cone
+        if len(cone.generations) != 2 or max(self.task.shape) > 3 or self.task.kept:
+            raise UnsuitedError("it takes blocks up to 3×3 after two steps")
+        return _offer(cone.transition, _SHARED_BYTES + _WORKER_BYTES)
+
+    def tally(self) -> Array:
+        counts = Meeting(window_table(self.task.cone.transition), self.budget).blocks()
+        rows, columns = self.task.shape
+        outside = tuple(cell for cell in range(9) if cell // 3 >= rows or cell % 3 >= columns)
+        return np.asarray(counts.reshape(*[2] * 9, -1).sum(axis=outside).reshape(-1, 50))
 
 
-def seconds(table: Array) -> float:
-    """Roughly what either question takes on one thread."""
-    return _SECONDS_FOR_A_MIDDLE_ROW * len(_middle_rows(table))
+class PairEngine(Engine[LivePair]):
+    name, takes = "strip", LivePair
+
+    def offer(self) -> Offer:
+        cone = self.task.carrier.constraints
+        if len(cone.generations) != 3 or sum(map(abs, self.task.offset)) != 1:
+            raise UnsuitedError("it takes adjacent cells after three steps")
+        return _offer(cone.transition, _SHARED_BYTES + _WORKER_BYTES + _tile_bytes(_TILES[-1]))
+
+    def answer(self) -> list[int]:
+        table = window_table(self.task.carrier.constraints.transition)
+        one_above_the_other = table if self.task.offset[0] else moved_table(table, _TRANSPOSITION)
+        return list(Meeting(one_above_the_other, self.budget).live_pairs().tolist())
+
+
+def _offer(transition: Transition, size: int) -> Offer:
+    if not fits_window(transition):
+        raise UnsuitedError("it takes two-state rules within 3×3")
+    seconds = Seconds.STRIP_MIDDLE_ROW * len(_middle_rows(window_table(transition)))
+    return Offer(Plan("strip", 7, size, seconds))
+
+
+def _tile_bytes(side: int) -> int:
+    return side**2 * _BYTES_FOR_A_PAIR
 
 
 def _middle_rows(table: Array) -> list[tuple[int, int]]:
-    return mirror_classes(range(_X), 7, np.array_equal(table, _mirrored(table)))
-
-
-def moore_table(transition: Transition) -> Array:
-    """[top row, middle row, bottom row] of a 3×3 block: the next state."""
-    blocks = np.arange(512).reshape(_Z, _Z, _Z)
-    return transition.apply(blocks >> 8 - MOORE.index(cell) & 1 for cell in transition.offsets)
-
-
-def transposed(table: Array) -> Array:
-    """The `moore_table` of the rule with rows and columns swapped."""
-    return _rearranged(table, np.arange(9).reshape(3, 3).T)
-
-
-def _mirrored(by_block: Array) -> Array:
-    return _rearranged(by_block, np.arange(9).reshape(3, 3)[:, ::-1])
-
-
-def _rearranged(by_block: Array, cells: Array) -> Array:
-    axes = [*cells.ravel().tolist(), 9]
-    return by_block.reshape(*[2] * 9, -1).transpose(axes).reshape(by_block.shape)
+    return mirror_classes(range(_X), 7, np.array_equal(table, moved_table(table, _MIRROR)))
 
 
 def _one_hot(rows: Array, values: int) -> Array:
@@ -88,8 +109,8 @@ class _Side:
 
     def __init__(self, table: Array) -> None:
         x_rows, y_rows = np.ix_(*[np.arange(_X)] * 3), np.ix_(*[np.arange(_Y)] * 3)
-        self.y_of = step_rows(table.ravel(), x_rows[0], x_rows[1], x_rows[2], width=7)
-        self.gives_z = _one_hot(step_rows(table.ravel(), y_rows[0], y_rows[1], y_rows[2], 5), _Z)
+        self.y_of = step_rows(table, x_rows[0], x_rows[1], x_rows[2], width=7)
+        self.gives_z = _one_hot(step_rows(table, y_rows[0], y_rows[1], y_rows[2], 5), _Z)
         x0, x1, x2 = x_rows
         self._without_x0 = np.zeros((_X, _X, _Y, _TWO_ROWS), np.float32)
         places = x2, x1, self.y_of, _POPULATIONS[x0] + _POPULATIONS[x1]
@@ -129,24 +150,16 @@ class _Side:
         return np.asarray(_one_hot(self.y_of[:, x3], _Y).any(axis=0).T)
 
 
-class Strip:
-    """The two questions, for the rule with this `moore_table`."""
+class Meeting:
+    """The two questions, for the rule with this table of windows."""
 
     def __init__(self, table: Array, budget: Budget) -> None:
-        self._table, self._budget, self._workers = table, budget, budget.threads
-        self._require(_SHARED_BYTES + _WORKER_BYTES)
-        while not budget.fits(self._bytes(tile=_TILES[-1])) and self._workers > 1:
-            self._workers -= 1
-        upside_down = table.transpose(2, 1, 0)
+        self._table, self._budget = table, budget
+        self._workers = budget.workers(_WORKER_BYTES, _SHARED_BYTES + _tile_bytes(_TILES[-1]))
+        upside_down = moved_table(table, _UPSIDE_DOWN)
         self._upper = _Side(table)
         self._lower = self._upper if np.array_equal(table, upside_down) else _Side(upside_down)
-        self._is_mirrored = np.array_equal(table, _mirrored(table))
-
-    def _require(self, size: int) -> None:
-        self._budget.require(size, "meeting in the middle", "raise memory_limit")
-
-    def _bytes(self, tile: int) -> int:
-        return _SHARED_BYTES + self._workers * _WORKER_BYTES + tile**2 * _BYTES_FOR_A_PAIR
+        self._is_mirrored = np.array_equal(table, moved_table(table, _MIRROR))
 
     def blocks(self) -> Array:
         """[3×3 block, population]: the 7×7 soups that become it in two steps."""
@@ -161,8 +174,9 @@ class Strip:
         with one_blas_thread():
             self._budget.map(add, rows, self._workers)
         total = counts.sum(axis=0)
+        images = moved_table(total, _MIRROR)
         # The second copy of a middle row stands for its mirror image.
-        return np.asarray((total + _mirrored(total)) // 2 if self._is_mirrored else total)
+        return np.asarray((total + images) // 2 if self._is_mirrored else total)
 
     def _blocks_with(self, x3: int) -> Array:
         """[block, population outside x3]."""
@@ -193,8 +207,8 @@ class Strip:
 
         The sides of all pairs of middle rows would not fit in memory, so they come in tiles.
         """
-        self._require(self._bytes(_TILES[-1]))
-        tile = next(side for side in _TILES if self._budget.fits(self._bytes(side)))
+        held = _SHARED_BYTES + self._workers * _WORKER_BYTES
+        tile = next(side for side in _TILES if self._budget.fits(held + _tile_bytes(side)))
         copies = self._pair_copies()
         rows = np.argsort(np.minimum(np.arange(_X), _MIRRORED), kind="stable")
         uppers = rows[copies[rows].any(axis=1)]
@@ -219,7 +233,7 @@ class Strip:
 
     def _live_pairs_with(self, copies: Array) -> Array:
         above, below = self._sides(self._upper, copies), self._sides(self._lower, copies.T)
-        both_live = np.einsum("abc,bcd->bacd", self._table, self._table)
+        both_live = np.einsum("abc,bcd->bacd", *[self._table.reshape(_Z, _Z, _Z)] * 2)
         both_live = both_live.reshape(_Z * _Z, -1).astype(np.float32)  # [z3 and z2, z4 and z5]
         powers = np.indices((_THREE_ROWS, _THREE_ROWS)).sum(axis=0).ravel()
         gives_z4 = self._upper.gives_z.transpose(1, 0, 3, 2).copy()  # [y4, y3, z4, y5]

@@ -13,16 +13,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.base import Engine, UnsuitedError
 from lifelike.engines.carriers import Carrier, Counts, Reals, Scores, Truth
 from lifelike.engines.carriers.reals import on_one_scale
+from lifelike.engines.sets.base import SetEngine
 from lifelike.model.cells import ANY, Array
+from lifelike.planning.offers import UnsuitedError
 
 _PLACES_KEPT = 1 << 12
 _DRAWS_PER_SAMPLE = 100
 
 
-class Step(NamedTuple):
+class Decision(NamedTuple):
     """The open cells that are decided together, and [option, cell], their states."""
 
     cells: Array
@@ -50,7 +51,7 @@ class Walk(ABC):
         start: The place before any option.
     """
 
-    steps: Sequence[Step]
+    steps: Sequence[Decision]
     start: Any
 
     @abstractmethod
@@ -92,7 +93,7 @@ class Sweep(ABC):
     def total(self) -> Any | None:
         """Sweep forward."""
 
-    def option_totals(self) -> list[tuple[Step, Array]] | None:
+    def option_totals(self) -> list[tuple[Decision, Array]] | None:
         """Sweep both ways: for each step and option, the total of the solutions that take it."""
         raise UnsuitedError("it cannot sweep these values both ways")
 
@@ -101,14 +102,14 @@ class Sweep(ABC):
         raise UnsuitedError("it cannot walk back through these values")
 
 
-class SweepingEngine(Engine):
+class SweepingEngine(SetEngine):
     """An engine that only has to provide sweeps."""
 
     @abstractmethod
     def sweep(self, carrier: Carrier) -> Sweep: ...
 
-    def total(self, carrier: Carrier) -> Any | None:
-        return self.sweep(carrier).total()
+    def total(self) -> Any | None:
+        return self.sweep(self.task.carrier).total()
 
     def marginals(self, chances: Reals) -> Array | None:
         option_totals = self.sweep(chances).option_totals()

@@ -3,183 +3,97 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import closing
-from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from lifelike.analysis.patterns.batch.shards import Question, Stack, Together, answer_shard
+from lifelike.analysis.patterns.batch.shards import Question, Stack, answer_shard
 from lifelike.analysis.patterns.batch.targets import TargetStore, naming_target
-from lifelike.engines.families.batch_solver import BatchSolver
-from lifelike.engines.families.product.chosen import ChosenTargets, layout_for_chosen
-from lifelike.engines.families.product.layout import Layout
-from lifelike.engines.sets.sat.engine import SatEngine
+from lifelike.analysis.patterns.questions import carrier_of
+from lifelike.engines.available import planner_for
 from lifelike.jobs import Job, Runner, Shard
 from lifelike.model.automaton import Automaton
-from lifelike.model.cells import ANY, Array
+from lifelike.model.cells import Array
 from lifelike.model.problems import Precursors
 from lifelike.notation.rules import format_rule, lasting_name
-from lifelike.planning.planner import MAX_CPU_SECONDS
-from lifelike.resources import Budget
-
-_SECONDS_TO_SET_UP_A_QUESTION, _SECONDS_FOR_THE_SOLVER = 0.001, 0.001
-_SECONDS_MOSTLY_IN_PYTHON = 0.02
-_TARGETS_WORTH_A_PRODUCT, _TARGETS_WORTH_A_SOLVER = 100, 8
-_BYTES_FOR_AN_ANSWER, _BYTES_FOR_A_WEIGHT = 64, 40
-_BYTES_FOR_SOLVERS = 128 << 20
+from lifelike.planning.costs import Bytes
+from lifelike.planning.limits import Limits
+from lifelike.planning.offers import Certainty
+from lifelike.planning.tasks import ManyTargets
 
 
-class _Method(NamedTuple):
-    """How the targets of one shape are answered, and the rough cost of each on one core."""
+def answers(store: TargetStore, question: Question, runner: Runner) -> Generator[Any, None, None]:
+    """The answer for each target, in order, once it is known."""
+    early: dict[int, bytes] = {}
+    awaited = 0
+    with closing(runner.results(_job(store, question, runner))) as results:
+        for number, result in results:
+            early[number] = result
+            while awaited in early:
+                yield from question.read(early.pop(awaited))
+                awaited += 1
 
-    together: Together | None
-    seconds: float
-    shard_bytes: int
-    holds_gil: bool
-    may_be_refused: bool = False
 
-
-@dataclass(frozen=True)
-class Batch:
-    """Targets, and what gives the `PatternSet` of each."""
-
-    targets: TargetStore
-    preimages: Callable[..., Any]
-
-    def answers(
-        self, method: str, arguments: tuple[Any, ...], engine: str | None, runner: Runner
-    ) -> Generator[Any, None, None]:
-        """What this method of `PatternSet` gives for each target, in order, once it is known."""
-        question = Question(partial(self.preimages, engine=engine), method, arguments)
-        job = self._job(question, engine, runner)
-        early: dict[int, bytes] = {}
-        awaited = 0
-        with closing(runner.results(job)) as results:
-            for number, result in results:
-                early[number] = result
-                while awaited in early:
-                    yield from question.read(early.pop(awaited))
-                    awaited += 1
-
-    def _job(self, question: Question, engine: str | None, runner: Runner) -> Job:
-        store = self.targets
-        rule = format_rule(store.automaton)
-        description = f"{question.method}() of {len(store):,} target(s) in {rule}"
-        problems = [problem for _, problem in store.examples]
-        sizes = np.bincount(store.kinds).tolist()
-        methods = []
-        for (index, problem), size in zip(store.examples, sizes, strict=True):
-            runner.advance()
-            with naming_target(index):
-                shared = None if engine else _together(question, problem, size, runner)
-                methods.append(shared or _singly(question, problem, runner))
-        seconds = sum(size * each.seconds for size, each in zip(sizes, methods, strict=True))
-        runner.require_time(seconds, description, "use fewer targets")
-        answer_bytes = sum(
-            size * _answer_bytes(question, each) for size, each in zip(sizes, problems, strict=True)
+def _job(store: TargetStore, question: Question, runner: Runner) -> Job:
+    """The planner picks an engine for the targets of each shape."""
+    method, rule = question.method, format_rule(store.automaton)
+    description = f"{method}() of {len(store):,} target(s) in {rule}"
+    problems = [problem for _, problem in store.examples]
+    engines = []
+    doubtful, seconds, answer_bytes, shard_bytes = [], 0.0, 0, 0
+    for (index, problem), size in zip(
+        store.examples, np.bincount(store.kinds).tolist(), strict=True
+    ):
+        task = ManyTargets(
+            *(problem, size, method, question.arguments, partial(carrier_of, method)),
+            engine=question.engine,
+            most_seconds=math.inf,
         )
-        runner.require(answer_bytes, description, "use fewer targets or raise memory_limit")
+        with naming_target(index):
+            engine, offer = planner_for(task, runner).first()
+        engines.append(engine)
+        doubtful += [index] * (offer.certainty is Certainty.UNKNOWN)
+        seconds, shard_bytes = seconds + offer.seconds, max(shard_bytes, offer.plan.peak_bytes)
+        weights = math.prod(problem.shape) if method == "weights" else 0
+        answer_bytes += size * (Bytes.ANSWER + Bytes.WEIGHT * weights)
+    Limits(runner).require_time(seconds, description, "use fewer targets")
+    runner.require(answer_bytes, description, "use fewer targets")
 
-        at_once = [_targets_in_a_shard(question, problem) for problem in problems]
-        starts = _shard_starts(np.array(at_once, np.int64)[store.kinds])
+    at_once = [_targets_in_a_shard(question, problem) for problem in problems]
+    starts = _shard_starts(np.array(at_once, np.int64)[store.kinds])
 
-        def shard(number: int) -> Shard:
-            stacks = [
-                Stack(indices, targets, methods[kind].together)
-                for kind, indices, targets in store.stacks(*starts[number : number + 2].tolist())
-            ]
-            return partial(answer_shard, question, stacks)
-
-        doubtful = [
-            index
-            for (index, _), each in zip(store.examples, methods, strict=True)
-            if each.may_be_refused
+    def shard(number: int) -> Shard:
+        stacks = [
+            Stack(indices, targets, problems[kind], engines[kind].answers)
+            for kind, indices, targets in store.stacks(*starts[number : number + 2].tolist())
         ]
-        arguments = [np.asarray(each).tolist() for each in question.arguments]
-        twist = problems[0].boundary.twist if problems else None
-        name = lasting_name(Automaton(store.automaton.transition, twist))
-        return Job(
-            description,
-            ("batch", name, question.method, arguments, at_once, *store.identity),
-            len(starts) - 1,
-            shard,
-            answer_bytes,
-            max((each.shard_bytes for each in methods), default=0),
-            holds_gil=any(each.holds_gil for each in methods),
-            urgent=(np.searchsorted(starts, doubtful, "right") - 1).tolist(),
-        )
+        return partial(answer_shard, question, stacks)
 
-
-def _together(question: Question, problem: Precursors, size: int, runner: Runner) -> _Method | None:
-    """The way to share work among this many targets of one shape, if there is any."""
-    is_solvable = question.method == "exists" and size >= _TARGETS_WORTH_A_SOLVER
-    layout = _layout(question, problem) if size >= _TARGETS_WORTH_A_PRODUCT else None
-    if not (problem.target.size and (is_solvable or layout)):
-        return None
-    constraints = replace(problem, target=np.zeros_like(problem.target)).constraints()
-    if layout:
-        product = ChosenTargets(layout, constraints.cell_count)
-        together = partial(_by_product, product, question.arguments)
-        held = min(product.peak_bytes(size), product.MOST_BYTES, runner.memory_limit)
-        return _Method(together, product.seconds_for_each, held, holds_gil=False)
-    engine = SatEngine(constraints, runner)
-    if engine.is_large or not runner.fits(_BYTES_FOR_SOLVERS):
-        return None
-    solver = BatchSolver(problem)
-    return _Method(solver.exists, _SECONDS_FOR_THE_SOLVER, _BYTES_FOR_SOLVERS, holds_gil=True)
-
-
-def _layout(question: Question, problem: Precursors) -> Layout | None:
-    """The layout in which halves can be multiplied, if they can."""
-    is_sum = question.method in ("count", "probability") and not any(
-        map(np.ndim, question.arguments)
+    arguments = [np.asarray(each).tolist() for each in question.arguments]
+    twist = problems[0].boundary.twist if problems else None
+    name = lasting_name(Automaton(store.automaton.transition, twist))
+    return Job(
+        description,
+        ("batch", name, method, arguments, at_once, *store.identity),
+        len(starts) - 1,
+        shard,
+        answer_bytes,
+        shard_bytes,
+        holds_gil=any(engine.holds_gil for engine in engines),
+        urgent=(np.searchsorted(starts, doubtful, "right") - 1).tolist(),
     )
-    if is_sum and problem.steps == 1 and problem.boundary.name == "free":
-        return layout_for_chosen(problem.transition, problem.target.shape)
-    return None
 
 
-def _by_product(
-    product: ChosenTargets, densities: tuple[float, ...], targets: Array, budget: Budget
-) -> list[Any]:
-    answers = np.full(len(targets), None)
-    is_whole = (targets != ANY).reshape(len(targets), -1).all(axis=1)
-    if is_whole.any():
-        whole = targets[is_whole]
-        answers[is_whole] = (
-            product.chances(whole, densities[0], budget)
-            if densities
-            else product.counts(whole, budget)
-        )
-    return list(answers)
-
-
-def _singly(question: Question, problem: Precursors, runner: Runner) -> _Method:
-    """The first target's plan stands for all of its shape."""
-    example = question.preimages(problem.target)
-    plan = example.plan(question.method, threads=1, memory_limit=runner.memory_limit)
-    # Later targets may lack a symmetry that halves this one's memory.
-    held = min(2 * plan.peak_bytes, runner.memory_limit)
-    if plan.cpu_seconds is None:
-        return _Method(None, _SECONDS_TO_SET_UP_A_QUESTION, held, holds_gil=True)
-    if plan.cpu_seconds > MAX_CPU_SECONDS or not runner.fits(plan.peak_bytes):
-        return _Method(None, 0.0, held, holds_gil=False, may_be_refused=True)
-    seconds = plan.cpu_seconds + _SECONDS_TO_SET_UP_A_QUESTION
-    return _Method(None, seconds, held, holds_gil=seconds < _SECONDS_MOSTLY_IN_PYTHON)
-
-
-def _answer_bytes(question: Question, problem: Precursors) -> int:
-    weights = math.prod(problem.shape) if question.method == "weights" else 0
-    return _BYTES_FOR_AN_ANSWER + _BYTES_FOR_A_WEIGHT * weights
+# Checkpoints depend on all that follows, so it goes by the question alone, and must never change.
 
 
 def _targets_in_a_shard(question: Question, problem: Precursors) -> int:
-    """Seconds of work at most, going by the question alone so that a checkpoint can move."""
+    """Seconds of work at most."""
     cells = max(1, math.prod(problem.shape))
-    if _layout(question, problem):
+    if _is_narrow_sum(question, problem):
         return max(1, min(1 << 13, (1 << 22) // cells))
     if question.method == "exists":
         if problem.steps == 1:
@@ -191,6 +105,20 @@ def _targets_in_a_shard(question: Question, problem: Precursors) -> int:
     bits = math.log2(transition.states) * rows_held * cells / length
     bits = max(bits, 12) + math.log2(length * (cells if question.method == "weights" else 1))
     return min(256, 1 << max(0, 26 - math.ceil(bits)))
+
+
+def _is_narrow_sum(question: Question, problem: Precursors) -> bool:
+    """Whether thousands of such targets can share their work."""
+    shape, reach = problem.target.shape, problem.transition.reach
+    is_sum = question.method in ("count", "probability") and not any(
+        map(np.ndim, question.arguments)
+    )
+    if not (is_sum and problem.steps == 1 and problem.boundary.name == "free" and all(shape)):
+        return False
+    axis, bits = int(np.argmax(shape)), math.log2(problem.transition.states)
+    radius, row_cells = max(1, reach[axis]), math.prod(problem.shape) // problem.shape[axis]
+    spare_cells = row_cells * (shape[axis] + 2 * radius) - math.prod(shape)
+    return bits * row_cells * (2 * radius + 1) <= 21 and bits * spare_cells <= 48
 
 
 def _shard_starts(at_once: Array) -> Array:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifelike.analysis.patterns.batch.targets import naming_target
+from lifelike.analysis.patterns.questions import Questions
 from lifelike.model.cells import Array
+from lifelike.model.problems import Precursors
 from lifelike.resources import Budget
-
-Together: TypeAlias = Callable[[Array, Budget], list[Any]]
-"""Picklable: gives the answers for a stack of targets, with None for each that it leaves open."""
+from lifelike.semirings import BOOLEAN, COUNTING, WEIGHTS
 
 
 class _Spelling(NamedTuple):
@@ -33,29 +33,22 @@ _SPELLINGS = {
     "probability": _FLOAT,
     "log_probability": _FLOAT,
 }
+_SEMIRINGS: dict[str, Any] = {"count": COUNTING, "exists": BOOLEAN, "weights": WEIGHTS}
 
 
 @dataclass(frozen=True)
 class Question:
-    """A method of `PatternSet`, to be called for each target.
+    """A method of `PatternSet` with its arguments, and the engine that was named, if any."""
 
-    Attributes:
-        preimages: Picklable: gives a target's `PatternSet`, which lives in the layer above.
-        method: The method's name.
-        arguments: Its arguments.
-    """
-
-    preimages: Callable[[Array], Any]
     method: str
     arguments: tuple[Any, ...]
+    engine: str | None
 
-    def answer(self, target: Array, budget: Budget) -> Any:
-        return getattr(self.preimages(target), self.method)(
-            *self.arguments,
-            threads=budget.threads,
-            memory_limit=budget.memory_limit,
-            progress=lambda done, total: budget.advance(),
-        )
+    def answer(self, problem: Precursors, budget: Budget) -> Any:
+        questions = Questions(problem.constraints(), budget, self.engine)
+        if self.method in _SEMIRINGS:
+            return questions.aggregate(_SEMIRINGS[self.method])
+        return getattr(questions, self.method)(*self.arguments)
 
     def read(self, result: bytes) -> list[Any]:
         """The answers in what `answer_shard` gave."""
@@ -63,24 +56,29 @@ class Question:
 
 
 class Stack(NamedTuple):
-    """A shard's targets of one shape, with their indices in the batch."""
+    """A shard's targets of one shape, with their indices in the batch.
+
+    Attributes:
+        together: The engine's answers for a stack, with None for each that it leaves open.
+    """
 
     indices: Array
     targets: Array
-    together: Together | None
+    example: Precursors
+    together: Callable[[Array, Budget], list[Any]]
 
 
 def answer_shard(question: Question, stacks: list[Stack], budget: Budget) -> bytes:
     """Run a shard: a line for each target, in order."""
     answers: dict[int, Any] = {}
-    for indices, targets, together in stacks:
-        found = together(targets, budget) if together else [None] * len(targets)
+    for indices, targets, example, together in stacks:
+        found = together(targets, budget)
         known: dict[bytes, Any] = {}
         for place in np.flatnonzero([answer is None for answer in found]):
             budget.advance()
             if (key := targets[place].tobytes()) not in known:
                 with naming_target(indices[place]):
-                    known[key] = question.answer(targets[place], budget)
+                    known[key] = question.answer(example.of(targets[place]), budget)
             found[place] = known[key]
         answers.update(zip(indices.tolist(), found, strict=True))
     write = _SPELLINGS[question.method].write

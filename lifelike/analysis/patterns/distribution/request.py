@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
-from lifelike.analysis.randomness import checked_density, checked_seed
+import numpy as np
+
 from lifelike.errors import ArgumentError, whole_number
 from lifelike.model.automaton import Automaton
 from lifelike.model.boundary import Boundary, BoundaryName, place
 from lifelike.model.cells import check_cells, describe_shape, empty_cells
-from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors
+from lifelike.model.randomness import checked_density, checked_seed
 from lifelike.model.transition import Transition
 from lifelike.notation.rules import format_rule, lasting_name
 
@@ -23,7 +23,6 @@ class Request:
 
     automaton: Automaton
     shape: tuple[int, ...]
-    boundary_name: BoundaryName
     boundary: Boundary
     bins: int | None
     by_population: bool
@@ -43,15 +42,10 @@ class Request:
     def is_free(self) -> bool:
         return self.boundary.name == "free"
 
-    def constraints(self) -> Constraints:
-        """Those of the dead target."""
-        target = empty_cells(self.shape, self.transition.dimension)
-        return Precursors(self.transition, target, self.boundary).constraints()
-
-    @cached_property
-    def cone_cells(self) -> int:
-        """How many cells a target's precursors have."""
-        return self.constraints().cell_count
+    @property
+    def problem(self) -> Precursors:
+        """That of the dead target."""
+        return Precursors(self.transition, np.zeros(self.shape, np.int16), self.boundary)
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -93,7 +87,7 @@ def ask(
     else:
         seed = None
     options = bins, bool(by_population), samples, density, seed
-    return Request(automaton, shape, boundary, placed, *options)
+    return Request(automaton, shape, placed, *options)
 
 
 def _place_shape(

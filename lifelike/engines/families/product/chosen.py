@@ -15,29 +15,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.families.product.layout import Layout, every_pattern, pattern_numbers
+from lifelike.engines.families.base import TargetsEngine
+from lifelike.engines.families.product.layout import Layout
 from lifelike.engines.families.product.matrices import (
     EXACT_IN_FLOAT64,
     Product,
     entry_type,
 )
 from lifelike.engines.native import aligned_bytes, ffi, kernels, pointer
-from lifelike.model.cells import Array
-from lifelike.model.transition import Transition
+from lifelike.model.cells import ANY, Array, every_pattern, pattern_numbers
+from lifelike.planning.costs import Seconds, Threshold
+from lifelike.planning.offers import Offer, Plan, UnsuitedError
+from lifelike.planning.tasks import ManyTargets
 from lifelike.resources import Budget
 
-_LARGEST_RELATION = 1 << 21  # Five cells across in Life. Past that, the rows kernel is as quick.
+_MOST_BYTES = 512 << 20
+_MOST_TYPICAL_BITS = 48  # Most counts must fit a float.
 _SMALLEST_SURE_CHANCE = 1e-250  # Far above the sum of whatever underflows on the way.
-
-
-def layout_for_chosen(transition: Transition, shape: tuple[int, ...]) -> Layout | None:
-    """Along the longest side, if its tables are small and a typical count fits a float."""
-    layout = Layout(transition, shape, int(np.argmax(shape)))
-    bits = math.log2(transition.states)
-    relation_bits = bits * math.prod(layout.precursor_row_shape) * (2 * layout.radius + 1)
-    typical_bits = bits * (layout.box_cells - math.prod(shape))
-    is_suited = relation_bits <= math.log2(_LARGEST_RELATION) and typical_bits <= 48
-    return layout if is_suited and all(shape) else None
 
 
 class _Halves(NamedTuple):
@@ -47,24 +41,45 @@ class _Halves(NamedTuple):
     of_target: Array
 
 
-class ChosenTargets:
-    """Stacks of targets with no ANY cell, one step back under the free boundary."""
+class ChosenEngine(TargetsEngine):
+    """Counts and chances of targets with no ANY cell, one step back under the free boundary."""
 
-    MOST_BYTES = 512 << 20
+    name = "product"
 
-    def __init__(self, layout: Layout, cone_cells: int) -> None:
-        self._product = Product(layout)
-        self._spare_cells = layout.box_cells - cone_cells
+    def __init__(self, task: ManyTargets, budget: Budget) -> None:
+        super().__init__(task, budget)
+        problem, shape = task.problem, task.problem.target.shape
+        is_sum = task.question in ("count", "probability") and not any(map(np.ndim, task.arguments))
+        if not (is_sum and problem.steps == 1 and problem.boundary.name == "free" and all(shape)):
+            raise UnsuitedError("it sums over one step under the free boundary")
+        self._product = Product(Layout(problem.transition, shape, int(np.argmax(shape))))
 
     @property
     def _layout(self) -> Layout:
         return self._product.layout
 
-    @property
-    def seconds_for_each(self) -> float:
-        """Roughly, on one core, if no halves are shared."""
-        layout = self._layout
-        return layout.shape[layout.axis] * (5e-8 + layout.cores * layout.precursor_rows**2 * 2e-11)
+    def offer(self) -> Offer:
+        """As if no halves were shared."""
+        layout, size = self._layout, self.task.size
+        bits = math.log2(layout.transition.states)
+        relation_bits = bits * math.prod(layout.precursor_row_shape) * (2 * layout.radius + 1)
+        typical_bits = bits * (layout.box_cells - math.prod(layout.shape))
+        if relation_bits > Threshold.CHOSEN_RELATION_BITS or typical_bits > _MOST_TYPICAL_BITS:
+            raise UnsuitedError("its tables would be too large, or its floats not exact")
+        length, triples = layout.shape[layout.axis], 2**relation_bits
+        seconds = size * length * (Seconds.CHOSEN_ROW + triples * Seconds.CHOSEN_TRIPLE)
+        seconds += length * layout.cores * Seconds.CHOSEN_CORE + triples * Seconds.CHOSEN_SET_UP
+        held = min(self.peak_bytes(size), _MOST_BYTES, self.budget.memory_limit)
+        return Offer(Plan(self.name, None, held, seconds))
+
+    def answers(self, targets: Array, budget: Budget) -> list[Any]:
+        answers = np.full(len(targets), None)
+        is_whole = (targets != ANY).reshape(len(targets), -1).all(axis=1)
+        if is_whole.any() and self.task.question == "count":
+            answers[is_whole] = self.counts(targets[is_whole], budget)
+        elif is_whole.any():
+            answers[is_whole] = self.chances(targets[is_whole], float(*self.task.arguments), budget)
+        return list(answers)
 
     def peak_bytes(self, targets: int) -> int:
         """For this many at once. Fewer are taken at a time if that is over the limit."""
@@ -84,7 +99,8 @@ class ChosenTargets:
         layout = self._layout
         ones = np.ones(layout.precursor_rows, entry_type(layout, min(layout.depths[1], 64)))
         sums = self._sums(targets, ones, budget)
-        spare = layout.transition.states**self._spare_cells
+        cone = self.task.problem.of(np.zeros(layout.shape, np.int16)).constraints()
+        spare = layout.transition.states ** (layout.box_cells - cone.cell_count)
         return [int(total) // spare if total < EXACT_IN_FLOAT64 else None for total in sums]
 
     def chances(self, targets: Array, density: float, budget: Budget) -> list[float | None]:
@@ -99,7 +115,7 @@ class ChosenTargets:
         """Over each target's precursors, the product of their rows' weights."""
         layout = self._layout
         at_once = len(targets)
-        while self.peak_bytes(at_once) > min(self.MOST_BYTES, budget.memory_limit):
+        while self.peak_bytes(at_once) > min(_MOST_BYTES, budget.memory_limit):
             if not (at_once := at_once // 2):
                 return [math.nan] * len(targets)
         rows = np.moveaxis(targets, layout.axis + 1, 1).reshape(-1, math.prod(layout.row_shape))
@@ -121,7 +137,7 @@ class ChosenTargets:
             labels[order, middle],
             labels[order, :middle:-1],
         )
-        if (layout.axis,) in layout.reflections and tops.shape == bottoms.shape:
+        if layout.is_same_upside_down and tops.shape == bottoms.shape:
             ways, of_target = _sweep(relation, np.vstack([tops, bottoms]), weights, budget)
             top, bottom = (_Halves(ways, part) for part in np.split(of_target, 2))
         else:

@@ -1,35 +1,48 @@
-"""The engine's offer. Its input is a shape and not constraints, since it takes every target."""
+"""The engine, with one offer for each axis along which the targets can be stacked."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from typing import Self
 
-import math
-
-from lifelike.engines.base import Certainty, Offer, Plan, UnsuitedError
+from lifelike.engines.families.base import HistogramEngine
 from lifelike.engines.families.product import matrices
 from lifelike.engines.families.product.layout import Layout
-from lifelike.model.transition import Transition
+from lifelike.engines.tally import Counted
+from lifelike.planning.offers import Offer
+from lifelike.planning.tasks import AllTargets
+from lifelike.resources import Budget
 
 
-class ProductEngine:
-    """The cheapest way to stack the targets of a shape.
-
-    Attributes:
-        layout: How they are cut into shards.
-        table_bytes: The memory that the shards of one process share.
-        shard_bytes: The memory that each adds while it runs.
-    """
-
+class ProductEngine(HistogramEngine):
     name = "product"
 
-    def __init__(self, transition: Transition, shape: tuple[int, ...]) -> None:
+    def __init__(self, task: AllTargets, budget: Budget, layout: Layout) -> None:
+        super().__init__(task, budget)
+        self._product = matrices.Product(layout)
+
+    @classmethod
+    def variants(cls, task: AllTargets, budget: Budget) -> list[Self]:
+        transition, shape = task.problem.transition, task.problem.target.shape
+        if task.sample or task.problem.boundary.name != "free":
+            return []
         layouts = [Layout(transition, shape, axis) for axis in range(len(shape))]
-        self.layout = min(layouts, key=matrices.estimate_seconds)
-        self._seconds = matrices.estimate_seconds(self.layout)
-        if math.isinf(self._seconds):
-            raise UnsuitedError("its tables would be too large, or their floats not exact")
-        self.table_bytes, self.shard_bytes = matrices.memory(self.layout)
+        return [cls(task, budget, each) for each in layouts if matrices.can_be_exact(each)]
 
     def offer(self) -> Offer:
-        width = math.prod(self.layout.precursor_row_shape)
-        plan = Plan(self.name, width, self.table_bytes + self.shard_bytes, self._seconds)
-        return Offer(plan, Certainty.BOUND, is_sharded=True)
+        layout = self._product.layout
+        table_bytes, shard_bytes = matrices.memory(layout)
+        # Burnside's lemma adds the symmetric targets, which are too few to matter to the estimate.
+        targets = self.task.size // len(layout.reflections)
+        seconds = matrices.estimate_seconds(layout)
+        return self.sharded_offer(seconds, targets, shard_bytes, table_bytes)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return "product", self._product.layout.axis, self._product.layout.block_size
+
+    @property
+    def shard_count(self) -> int:
+        return self._product.layout.shard_count
+
+    def count(self, shard: int, budget: Budget) -> Iterator[Counted]:
+        spare_cells = self._product.layout.box_cells - self.constraints.cell_count
+        return self._product.count(shard, spare_cells, budget)

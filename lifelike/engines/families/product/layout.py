@@ -19,10 +19,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lifelike.model.cells import Array
-from lifelike.model.symmetries import BoxSymmetry, axis_sets
+from lifelike.model.cells import Array, every_pattern, pattern_numbers
+from lifelike.model.symmetries import BoxSymmetry, Orbits, orbits, reflections
 from lifelike.model.transition import Transition
 
+# Checkpoints depend on both.
 _HALVES_IN_A_BLOCK = 1024
 _BANDS = 8
 
@@ -83,22 +84,26 @@ class Layout:
         return int(self.target_rows ** self.depths[side])
 
     @cached_property
-    def reflections(self) -> list[tuple[int, ...]]:
-        """Each set of axes that can be reversed without changing the rule, the empty one too."""
-        in_order = tuple(range(len(self.shape)))
-        candidates = axis_sets(len(self.shape))
-        return [axes for axes in candidates if BoxSymmetry(in_order, axes).keeps(self.transition)]
+    def reflections(self) -> list[BoxSymmetry]:
+        """Those that leave the rule as it is, the identity too."""
+        return [each for each in reflections(len(self.shape)) if each.keeps(self.transition)]
+
+    @property
+    def is_same_upside_down(self) -> bool:
+        return any(each.reversed_axes == (self.axis,) for each in self.reflections)
 
     @cached_property
     def turns_over(self) -> bool:
         """Whether half of the pairs of bands are left out."""
-        return self.depths[0] > 0 and any(self.axis in axes for axes in self.reflections)
+        can_turn = any(self.axis in each.reversed_axes for each in self.reflections)
+        return can_turn and self.depths[0] > 0
 
     @cached_property
     def rows(self) -> Array:
         """[label, *row_shape]: every target row, with mirror images next to each other."""
         rows = every_pattern(self.transition.states, self.row_shape)
-        return rows[np.argsort(self._images(rows, axis_sets(len(self.shape))).min(0), stable=True)]
+        mirror_images = self._orbits(rows, reflections(len(self.shape)))
+        return rows[np.argsort(mirror_images.of_item, stable=True)]
 
     @cached_property
     def labels(self) -> Array:
@@ -114,9 +119,8 @@ class Layout:
     @cached_property
     def middles(self) -> list[tuple[int, int]]:
         """The label of one middle row from each orbit, and the orbit's size."""
-        in_place = [axes for axes in self.reflections if self.axis not in axes]
-        least = self._images(self.rows, in_place).min(0)
-        _, labels, sizes = np.unique(least, return_index=True, return_counts=True)
+        in_place = [each for each in self.reflections if self.axis not in each.reversed_axes]
+        labels, _, sizes = self._orbits(self.rows, in_place)
         return list(zip(labels.tolist(), sizes.tolist(), strict=True))
 
     def bands(self, side: int, halves: Array) -> Array:
@@ -159,30 +163,9 @@ class Layout:
 
     @cached_property
     def _band_of_label(self) -> Array:
-        least = self._images(self.rows, axis_sets(len(self.shape))).min(0)
-        return np.asarray(np.searchsorted(least, least) * _BANDS // len(least))
+        """The labels are cut into equal bands. Each goes with the first of its mirror images."""
+        firsts, orbit_of_label, _ = self._orbits(self.rows, reflections(len(self.shape)))
+        return np.asarray(firsts[orbit_of_label] * _BANDS // self.target_rows)
 
-    def _images(self, rows: Array, reflections: list[tuple[int, ...]]) -> Array:
-        """[reflection, row]: the image, as its place in `every_pattern`."""
-        return np.array(
-            [pattern_numbers(self.transition.states, reflect(rows, axes)) for axes in reflections]
-        )
-
-
-def every_pattern(states: int, shape: tuple[int, ...], numbers: Array | None = None) -> Array:
-    """[number, *shape]: the patterns whose cells are the digits of `numbers`, by default all."""
-    cells = math.prod(shape)
-    numbers = np.arange(states**cells) if numbers is None else numbers
-    digits = numbers[:, None] // states ** np.arange(cells)[::-1] % states
-    return np.asarray(digits.astype(np.uint8).reshape(-1, *shape))
-
-
-def pattern_numbers(states: int, patterns: Array) -> Array:
-    """Invert `every_pattern`."""
-    digits = patterns.reshape(len(patterns), -1)
-    return np.asarray(digits @ states ** np.arange(digits.shape[1])[::-1])
-
-
-def reflect(patterns: Array, axes: tuple[int, ...]) -> Array:
-    """Reverse these axes of each pattern in a stack."""
-    return np.flip(patterns, tuple(axis + 1 for axis in axes))
+    def _orbits(self, rows: Array, group: list[BoxSymmetry]) -> Orbits:
+        return orbits(pattern_numbers(self.transition.states, each.apply(rows)) for each in group)

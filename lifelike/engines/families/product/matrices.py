@@ -15,37 +15,23 @@ never rounded. The few that do not are summed again in Python integers.
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from lifelike.engines.families.product.layout import Layout, every_pattern, reflect
-from lifelike.model.cells import Array
+from lifelike.engines.families.product.layout import Layout
+from lifelike.engines.tally import Counted
+from lifelike.model.cells import Array, every_pattern
+from lifelike.planning.costs import Seconds
 from lifelike.resources import Budget
 
 EXACT_IN_FLOAT64, EXACT_IN_FLOAT32 = 1 << 53, 1 << 24
 _TERMS_AT_ONCE = 512
 _BLOCKS_KEPT = 3
 _LARGEST_RELATION = 1 << 30
-
-
-class Counted(NamedTuple):
-    """The precursor counts of some targets.
-
-    Attributes:
-        counts: A flat array.
-        weight: How many targets each stands for.
-        populations: Gives each one's population.
-        targets_at: Gives the targets at some places of the array, and their mirror images.
-    """
-
-    counts: Array
-    weight: int
-    populations: Callable[[], Array]
-    targets_at: Callable[[Array], list[bytes]]
 
 
 class Product:
@@ -97,7 +83,7 @@ class Product:
         top, bottom = np.divmod(places, len(bottoms))
         middles = layout.rows[np.full(len(places), middle)]
         targets = np.concatenate([tops[top], middles, bottoms[bottom]], axis=layout.axis + 1)
-        return [image.tobytes() for axes in layout.reflections for image in reflect(targets, axes)]
+        return [each.tobytes() for mirror in layout.reflections for each in mirror.apply(targets)]
 
     def _factors(
         self, tops: range, tops_needed: int, bottoms: range, middle: int, budget: Budget
@@ -133,7 +119,7 @@ class Product:
     def _block(self, side: int, halves: range, budget: Budget) -> Array:
         """T (side 0) or B (side 1) for these halves, as [core, row beyond it, half]."""
         layout = self.layout
-        turned = side == 1 and (layout.axis,) not in layout.reflections
+        turned = side == 1 and not layout.is_same_upside_down
         key = turned, layout.depths[side], halves
         with self._lock:
             block = self._blocks.pop(key, None)
@@ -233,23 +219,29 @@ def _multiply(
     return counts
 
 
+def can_be_exact(layout: Layout) -> bool:
+    """Whether its tables can be built, and a half's entries fit a float."""
+    rows = layout.precursor_rows
+    is_small = layout.cores * rows**2 <= _LARGEST_RELATION
+    return is_small and bool(rows ** (layout.depths[1] + 1) <= EXACT_IN_FLOAT64)
+
+
 def estimate_seconds(layout: Layout) -> float:
-    """Roughly the time on one core, or infinity if the tables cannot be built or be exact."""
+    """Roughly the time on one core."""
     rows, cores = layout.precursor_rows, layout.cores
-    if cores * rows**2 > _LARGEST_RELATION or rows ** (layout.depths[1] + 1) > EXACT_IN_FLOAT64:
-        return float("inf")
     targets = layout.target_rows ** layout.shape[layout.axis] / len(layout.reflections)
-    if layout.depths[0] == 0 and (layout.axis,) in layout.reflections:
+    if layout.depths[0] == 0 and layout.is_same_upside_down:
         targets *= 2
     shards = targets / min(layout.halves(0), layout.block_size)
     shards /= min(layout.halves(1), layout.block_size)
     terms = cores * rows / 2
     rounded = min(targets, layout.transition.states**layout.box_cells / EXACT_IN_FLOAT64)
+    sweeps = 2 * (layout.target_rows + shards)  # of the relation, beside one for each shard
     return float(
-        targets * (terms * 8e-11 + 5e-8)
-        + rounded * terms * 1e-7
-        + shards * cores * (5e-5 + rows**2 * 1e-9)
-        + (1 + shards / layout.target_rows) * cores * rows**2 * layout.target_rows * 2e-9
+        targets * (terms * Seconds.PRODUCT_TERM + Seconds.TALLIED_TARGET)
+        + rounded * terms * Seconds.PRODUCT_EXACT_TERM
+        + shards * cores * Seconds.PRODUCT_CORE
+        + (shards + sweeps) * cores * rows**2 * Seconds.PRODUCT_TRIPLE
     )
 
 

@@ -9,61 +9,54 @@ from typing import Any
 
 import numpy as np
 
-from lifelike.engines.base import Plan
 from lifelike.engines.sets.cone.halves import TERM_BYTES, X_VALUES, Y_VALUES
-from lifelike.engines.sets.cone.light_cone import LightCone, step_rows
+from lifelike.engines.sets.cone.light_cone import LightCone
 from lifelike.engines.sets.cone.middle_row import MOST_BYTES, POWERS, MiddleRow, Tables, least_bytes
-from lifelike.errors import TooLargeError
-from lifelike.jobs import SECONDS_UNPREPARED, Job, Runner
-from lifelike.resources import Budget, describe_seconds
+from lifelike.jobs import Job, run_job
+from lifelike.model.windows import step_rows
+from lifelike.planning.costs import Seconds
+from lifelike.planning.offers import Offer, Plan
+from lifelike.resources import Budget
 
-_SECONDS_FOR_TABLES, _SECONDS_FOR_A_ROW = 0.2, 0.1
-_SECONDS_FOR_THREE_ROWS = 3e-8  # for each (x1, x2, x3), in building the halves
-_SECONDS_FOR_A_TERM = 6e-8  # for each y4 that it meets; fitted to Life
 # Sparse and crowded rows alternate, so that the pace of the first shards foretells the rest.
 _SCATTER = 317
 
 
-def plan(cone: LightCone, budget: Budget) -> Plan:
+def offer(cone: LightCone, budget: Budget) -> Offer:
     cone = _without_spare_places(cone)
     seconds, shard_bytes = _costs(cone)
     # With less memory than it would like, a shard works in blocks.
     peak_bytes = max(least_bytes(cone), min(shard_bytes, budget.memory_limit))
-    return Plan("cone", len(cone.known), peak_bytes, seconds, budget.threads)
+    plan = Plan("cone", len(cone.known), peak_bytes, seconds, budget.threads)
+    return Offer(plan, job=partial(_job, cone))
 
 
 def count_soups(cone: LightCone, budget: Budget) -> list[int]:
     """[population]: the soups that the goal accepts."""
     cone = _without_spare_places(cone)
-    rows = sorted(cone.middle_rows(), key=lambda row: (row[0] + 1) * _SCATTER % X_VALUES)
-    seconds, shard_bytes = _costs(cone)
-    shards, counts = _Shards(cone), np.zeros(POWERS, dtype=object)
+    rows, counts = _rows(cone), np.zeros(POWERS, dtype=object)
 
     def merge(number: int, result: bytes) -> None:
         # Without the dtype, numpy makes floats of a list whose largest number has just 64 bits.
         counts[:] += rows[number][1] * np.array(list(map(int, result.split())), dtype=object)
 
-    if isinstance(budget, Runner):
-        description = f"the soups of a light cone of depth 4, in {len(rows)} middle rows"
-        budget.require_time(seconds, "order 4", "use a lower order")
-        job = Job(
-            description,
-            identity=("cone", cone.as_bytes().hex(), *rows),
-            size=len(rows),
-            shard=lambda number: partial(shards.run, rows[number][0]),
-            shard_bytes=shard_bytes,
-        )
-        budget.run(job, merge)
-    elif seconds > SECONDS_UNPREPARED:
-        raise TooLargeError.because(
-            f"this light cone needs about {describe_seconds(seconds)} on one core, the limit "
-            f"for any question but mft is {describe_seconds(SECONDS_UNPREPARED)}",
-            "give its middle row with where(), or use mft with a checkpoint",
-        )
-    else:
-        for number, (row, _) in enumerate(rows):
-            merge(number, shards.run(row, budget))
+    run_job(_job(cone), merge, budget)
     return list(counts)
+
+
+def _rows(cone: LightCone) -> list[tuple[int, int]]:
+    return sorted(cone.middle_rows(), key=lambda row: (row[0] + 1) * _SCATTER % X_VALUES)
+
+
+def _job(cone: LightCone) -> Job:
+    rows, shards = _rows(cone), _Shards(cone)
+    return Job(
+        f"the soups of a light cone of depth 4, in {len(rows)} middle rows",
+        identity=("cone", cone.as_bytes().hex(), *rows),
+        size=len(rows),
+        shard=lambda number: partial(shards.run, rows[number][0]),
+        shard_bytes=_costs(cone)[1],
+    )
 
 
 class _Shards:
@@ -79,7 +72,7 @@ class _Shards:
 
     def run(self, row: int, budget: Budget) -> bytes:
         """The counts for one middle row, in decimal and separated by spaces."""
-        budget.require(least_bytes(self._cone), "a middle row of order 4", "raise memory_limit")
+        budget.require(least_bytes(self._cone), "a middle row of order 4")
         with self._lock:
             self._tables = self._tables or Tables(self._cone, budget)
         return " ".join(map(str, MiddleRow(self._tables, row, budget).count())).encode()
@@ -104,8 +97,8 @@ def _costs(cone: LightCone) -> tuple[float, int]:
         int(side.row_choices[3]) * min(int(side.row_choices[:3].prod()), 2**19 * share**2)
         for side in sides
     )
-    for_each_row = _SECONDS_FOR_A_ROW + terms * len(sides) * Y_VALUES * share * _SECONDS_FOR_A_TERM
-    for_each_row += _SECONDS_FOR_THREE_ROWS * sum(side.row_choices[1:4].prod() for side in sides)
-    seconds = _SECONDS_FOR_TABLES + len(cone.middle_rows()) * for_each_row
+    for_each_row = Seconds.DEEP_ROW + terms * len(sides) * Y_VALUES * share * Seconds.DEEP_TERM
+    for_each_row += Seconds.DEEP_TRIPLE * sum(side.row_choices[1:4].prod() for side in sides)
+    seconds = Seconds.DEEP_TABLES + len(cone.middle_rows()) * for_each_row
     # Sparse middle rows have up to twice the usual terms, and there are three stores of them.
     return float(seconds), min(MOST_BYTES, least_bytes(cone) + int(4 * TERM_BYTES * terms))

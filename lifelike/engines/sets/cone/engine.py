@@ -2,56 +2,48 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Engine, Offer, Task, UnsuitedError
-from lifelike.engines.carriers import Carrier
+from lifelike.engines.sets.base import SetEngine
 from lifelike.engines.sets.cone import deep, shallow
 from lifelike.engines.sets.cone.light_cone import LightCone
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
-from lifelike.model.neighbourhoods import MOORE, Offsets
-from lifelike.model.transition import Transition
+from lifelike.model.windows import WINDOWS, fits_window, window_table
+from lifelike.planning.offers import Offer, UnsuitedError
+from lifelike.planning.tasks import OneSet
 from lifelike.resources import Budget
 
 _MAX_DEPTH = 4
-_MOORE = frozenset(MOORE)
-_BLOCKS = np.arange(512)
 _TAKES = (
     "it takes two-state rules within 3×3 under the free boundary: one cell up to "
     f"{_MAX_DEPTH} steps back, or 3×3 cells up to {_MAX_DEPTH - 1}"
 )
 
 
-def takes_rule(transition: Transition) -> bool:
-    return transition.states == 2 and _MOORE.issuperset(transition.offsets)
-
-
-class ConeEngine(Engine):
+class ConeEngine(SetEngine):
     name = "cone"
 
-    def __init__(self, constraints: Constraints, budget: Budget) -> None:
-        super().__init__(constraints, budget)
-        self._cone = _light_cone(constraints)
-        self._method = deep if self._cone.depth == _MAX_DEPTH else shallow
-
-    def offer(self, task: Task) -> Offer:
+    def __init__(self, task: OneSet, budget: Budget) -> None:
+        super().__init__(task, budget)
         if task.needs_patterns or not task.carrier.depends_on_population_alone:
             raise UnsuitedError("it gives only totals that depend on the population alone")
-        plan = self._method.plan(self._cone, self.budget)
-        return Offer(plan, Certainty.BOUND, is_sharded=self._method is deep)
+        self._cone = _light_cone(self.constraints)
+        self._is_deep = self._cone.depth == _MAX_DEPTH
 
-    def total(self, carrier: Carrier) -> Any:
-        counts = self._method.count_soups(self._cone, self.budget)
-        return carrier.from_populations(counts[self.constraints.fixed_population :])
+    def offer(self) -> Offer:
+        return (deep.offer if self._is_deep else shallow.offer)(self._cone, self.budget)
+
+    def total(self) -> Any:
+        counts = (deep if self._is_deep else shallow).count_soups(self._cone, self.budget)
+        return self.task.carrier.from_populations(counts[self.constraints.fixed_population :])
 
 
 def _light_cone(constraints: Constraints) -> LightCone:
     transition, steps = constraints.transition, len(constraints.generations)
-    if steps > _MAX_DEPTH or constraints.cell_count > 81 or not takes_rule(transition):
+    if steps > _MAX_DEPTH or constraints.cell_count > 81 or not fits_window(transition):
         raise UnsuitedError(_TAKES)
     places, fixed = constraints.target_places, constraints.fixed
     states = fixed[constraints.outputs[constraints.generations[-1]]].tolist()
@@ -59,7 +51,7 @@ def _light_cone(constraints: Constraints) -> LightCone:
     if places is None or not states or ANY in states or set(later_cells) - {ANY}:
         raise UnsuitedError(_TAKES)
 
-    table = transition.table[_moore_indices(transition.offsets)]
+    table = window_table(transition)
     if len(states) == 1:
         depth, corner = steps, places[0] - steps
         goal = table if states[0] else 1 - table
@@ -75,18 +67,9 @@ def _light_cone(constraints: Constraints) -> LightCone:
     return LightCone(table, goal, known, is_cell)
 
 
-@lru_cache(maxsize=16)
-def _moore_indices(offsets: Offsets) -> Array:
-    """[3×3 block]: its index in a table over these offsets."""
-    indices = np.zeros_like(_BLOCKS)
-    for offset in offsets:
-        indices = 2 * indices + (_BLOCKS >> 8 - MOORE.index(offset) & 1)
-    return indices
-
-
 def _matches(places: Array, states: list[int]) -> Array:
     """[3×3 block]: whether it has these states at these places."""
     if places.max() > 2:
         raise UnsuitedError(_TAKES)
-    bits = _BLOCKS[:, None] >> 8 - (3 * places[:, 0] + places[:, 1]) & 1
+    bits = WINDOWS[:, places[:, 0], places[:, 1]]
     return np.asarray((bits == states).all(axis=1), dtype=np.uint8)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from lifelike.engines.native import aligned_bytes, ffi, kernels, lib, pointer
-from lifelike.engines.sets.cone.light_cone import LightCone, step_rows
+from lifelike.engines.sets.cone.light_cone import LightCone
 from lifelike.model.cells import Array
+from lifelike.model.windows import step_rows
 from lifelike.resources import Budget
 
 X_VALUES, Y_VALUES = 512, 128

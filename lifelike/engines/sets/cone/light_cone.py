@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from lifelike.model.cells import ANY, Array
-
-# For each axis: where every 3×3 block goes when that axis is reversed.
-_REFLECTIONS = [
-    np.arange(512)
-    .reshape((2,) * 9)
-    .transpose(np.flip(np.arange(9).reshape(3, 3), axis).ravel().tolist())
-    .ravel()
-    for axis in (0, 1)
-]
+from lifelike.model.symmetries import BoxSymmetry, mirror_classes
+from lifelike.model.windows import moved_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +61,9 @@ class LightCone:
 
     def reflected(self, axis: int) -> LightCone:
         """Upside down for axis 0, and from right to left for axis 1."""
-        blocks, places = _REFLECTIONS[axis], (slice(None),) * axis + (slice(None, None, -1),)
-        return LightCone(
-            self.table[blocks], self.goal[blocks], self.known[places], self.is_cell[places]
-        )
+        mirror = BoxSymmetry((0, 1), (axis,))
+        tables = (moved_table(each, mirror) for each in (self.table, self.goal))
+        return LightCone(*tables, *map(mirror.apply, (self.known, self.is_cell)))
 
     def is_symmetric(self, axis: int) -> bool:
         """Whether that reflection changes nothing."""
@@ -82,25 +73,3 @@ class LightCone:
         """Equal for equal cones. Checkpoints depend on it, so it must never change."""
         known = self.known.astype(np.int8)
         return b"".join(each.tobytes() for each in (self.table, self.goal, known, self.is_cell))
-
-
-def step_rows(table: Array, above: Array, middle: Array, below: Array, width: int) -> Array:
-    """The row, two cells narrower, that rows of `width` cells give. The arguments broadcast."""
-    result = np.zeros(np.broadcast_shapes(above.shape, middle.shape, below.shape), np.uint8)
-    for column in range(width - 2):
-        windows = [(row >> column & 7).astype(np.uint16) for row in (above, middle, below)]
-        result |= table[windows[0] << 6 | windows[1] << 3 | windows[2]] << column
-    return result
-
-
-def mirror_classes(rows: Iterable[int], width: int, is_mirrored: bool) -> list[tuple[int, int]]:
-    """The rows to compute, each with how many it stands for: with a mirror, one of each pair."""
-    if not is_mirrored:
-        return [(row, 1) for row in rows]
-    images = _mirror_images(width)
-    return [(row, 1 if row == images[row] else 2) for row in rows if row <= images[row]]
-
-
-@cache
-def _mirror_images(width: int) -> list[int]:
-    return [int(f"{row:0{width}b}"[::-1], 2) for row in range(1 << width)]

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from lifelike.engines.native import ffi, lib, pointer
-from lifelike.engines.sets.cone.light_cone import LightCone, step_rows
+from lifelike.engines.sets.cone.light_cone import LightCone
 from lifelike.model.cells import Array
+from lifelike.model.windows import step_rows
 from lifelike.resources import Budget
 
 _Z_VALUES, _W_VALUES = 32, 8

@@ -18,10 +18,12 @@ from lifelike.engines.sets.cone.halves import (
     most_terms,
     side_bytes,
 )
-from lifelike.engines.sets.cone.light_cone import LightCone, mirror_classes, step_rows
+from lifelike.engines.sets.cone.light_cone import LightCone
 from lifelike.engines.sets.cone.meetings import Meetings
 from lifelike.engines.sets.cone.pairing import Join, one_way_joins, symmetric_joins
 from lifelike.model.cells import Array
+from lifelike.model.symmetries import mirror_classes
+from lifelike.model.windows import step_rows
 from lifelike.resources import Budget
 
 MOST_BYTES = 15 << 29  # 7.5 GiB, so that a whole process stays within 8
@@ -61,9 +63,9 @@ class MiddleRow:
         self._kernel = kernels().cone4
         cone = tables.cone
         limit = min(budget.memory_limit, MOST_BYTES)
-        self._workers = budget.threads
-        while self._workers > 1 and least_bytes(cone, self._workers) > limit // 2:
-            self._workers -= 1
+        # Half of the memory is kept for larger blocks.
+        shared, each = least_bytes(cone, 0), least_bytes(cone) - least_bytes(cone, 0)
+        self._workers = budget.workers(2 * each, 2 * shared, (limit // 2 - shared) // each)
         half_terms = max(tables.upper.most_terms, tables.lower.most_terms)
         spare_terms = max(0, limit - least_bytes(cone, self._workers)) // _STORES // TERM_BYTES
         self._capacity = self._workers * half_terms + min(spare_terms, X_VALUES * half_terms)

@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifelike.engines.base import Plan, UnsuitedError
 from lifelike.engines.native import aligned_bytes, kernels, pointer
 from lifelike.engines.sets.cone.light_cone import LightCone
 from lifelike.model.cells import ANY
+from lifelike.planning.costs import Seconds
+from lifelike.planning.offers import Offer, Plan, UnsuitedError
 from lifelike.resources import Budget
 
-_SECONDS_AT_DEPTH_2, _SECONDS_FOR_A_ROW_AT_DEPTH_3 = 5e-4, 0.012
 
-
-def plan(cone: LightCone, budget: Budget) -> Plan:
+def offer(cone: LightCone, budget: Budget) -> Offer:
     side, is_known = len(cone.known), cone.known != ANY
     if np.count_nonzero(is_known) > np.count_nonzero(is_known[cone.depth]):
         raise UnsuitedError("below depth 4, it takes known cells in the middle row only")
     if cone.depth == 1:
-        return Plan("cone", side, 1 << 14, 0.0)
+        return Offer(Plan("cone", side, 1 << 14, 0.0))
     shared_bytes, scratch_bytes, workers = _memory(cone.depth, budget)
-    seconds = _SECONDS_AT_DEPTH_2
+    seconds = Seconds.CONE_AT_DEPTH_2
     if cone.depth == 3:
         sides = 1 if cone.is_symmetric(0) else 2
-        seconds = len(cone.middle_rows()) * sides * _SECONDS_FOR_A_ROW_AT_DEPTH_3
-    return Plan("cone", side, shared_bytes + workers * scratch_bytes, seconds, workers)
+        seconds = len(cone.middle_rows()) * sides * Seconds.CONE_ROW_AT_DEPTH_3
+    return Offer(Plan("cone", side, shared_bytes + workers * scratch_bytes, seconds, workers))
 
 
 def count_soups(cone: LightCone, budget: Budget) -> list[int]:
@@ -48,10 +47,8 @@ def _memory(depth: int, budget: Budget) -> tuple[int, int, int]:
     """The bytes that threads share, the bytes for each, and how many of them to use."""
     kernel = kernels().cone
     shared_bytes, scratch_bytes = kernel.shared_bytes(depth), kernel.scratch_bytes(depth)
-    workers = min(budget.threads, 128) if depth == 3 else 1  # Depth 2 ends before a thread starts.
-    while workers > 1 and not budget.fits(shared_bytes + workers * scratch_bytes):
-        workers -= 1
-    return shared_bytes, scratch_bytes, workers
+    most = 128 if depth == 3 else 1  # Depth 2 ends before a thread starts.
+    return shared_bytes, scratch_bytes, budget.workers(scratch_bytes, shared_bytes, most)
 
 
 def _count_by_halves(cone: LightCone, budget: Budget) -> list[int]:

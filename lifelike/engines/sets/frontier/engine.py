@@ -8,23 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Offer, Plan, Task, rough_float
 from lifelike.engines.carriers import Carrier
 from lifelike.engines.sets.frontier import parts
 from lifelike.engines.sets.frontier.floor import least_bytes
 from lifelike.engines.sets.frontier.program import Program
 from lifelike.engines.sets.frontier.sweep import Edges, Ledger, advance, first_keys
 from lifelike.engines.sets.frontier.values import STORES, Store
-from lifelike.engines.sets.sweeping import CountedWalk, Picked, Step, Sweep, SweepingEngine
+from lifelike.engines.sets.sweeping import CountedWalk, Decision, Picked, Sweep, SweepingEngine
 from lifelike.model.cells import Array
+from lifelike.planning.costs import Bytes, Seconds, rough_float
+from lifelike.planning.offers import Certainty, Offer, Plan
 from lifelike.resources import Budget
 
 # Between these bounds, sparsity decides whether a job fits.
 _TRIAL_ABOVE_BITS, _TRIAL_UP_TO_BITS = 22, 50
 _TRIAL_EDGES = 2_000_000  # about a fifth of a second
-_BYTES_PER_KEY = 60
-_SECONDS_PER_KEY = 6e-8
-_SECONDS_PER_STEP = 1e-4
 
 
 class FrontierEngine(SweepingEngine):
@@ -34,9 +32,9 @@ class FrontierEngine(SweepingEngine):
     def _program(self) -> Program:
         return Program(self.constraints)
 
-    def offer(self, task: Task) -> Offer:
-        self.require_cell_weights(task)
-        bits = self._program.size_bits
+    def offer(self) -> Offer:
+        self.require_cell_weights()
+        task, bits = self.task, self._program.size_bits
         may_fold = task.carrier.depends_on_population_alone and not task.needs_patterns
 
         @cache
@@ -45,19 +43,22 @@ class FrontierEngine(SweepingEngine):
             return least_bytes(steps, STORES[type(task.carrier)], self.budget)
 
         def after_a_trial() -> Offer:
-            return Offer(self._plan(task, self._tried_size_bits()), Certainty.ESTIMATE, floor)
+            return Offer(self._plan(self._tried_size_bits()), Certainty.ESTIMATE, floor)
 
         is_worth_a_trial = _TRIAL_ABOVE_BITS < bits.max(initial=0) <= _TRIAL_UP_TO_BITS
-        refine = after_a_trial if is_worth_a_trial and not task.carrier.is_search else None
-        return Offer(self._plan(task, bits), Certainty.ESTIMATE, floor, refine)
+        refine = after_a_trial if is_worth_a_trial and not task.is_search else None
+        return Offer(self._plan(bits), Certainty.ESTIMATE, floor, refine)
 
-    def _plan(self, task: Task, size_bits: Array) -> Plan:
+    def _plan(self, size_bits: Array) -> Plan:
+        task = self.task
         peak = 1 << math.ceil(size_bits.max(initial=0) - 1e-6)
         total = 1 << math.ceil(np.logaddexp2.reduce(size_bits, initial=0))
         words = STORES[type(task.carrier)].words_for_each_key(self.constraints.cell_count)
-        size = peak * (_BYTES_PER_KEY + 16 * words) + task.needs_patterns * total * (8 + 8 * words)
-        seconds = rough_float(total) * _SECONDS_PER_KEY * (1 + words / 30)
-        seconds += len(size_bits) * _SECONDS_PER_STEP
+        size = peak * (Bytes.FRONTIER_KEY + 16 * words) + task.needs_patterns * total * (
+            8 + 8 * words
+        )
+        seconds = rough_float(total) * Seconds.FRONTIER_KEY * (1 + words / 30)
+        seconds += len(size_bits) * Seconds.FRONTIER_STEP
         return Plan(self.name, self._program.ordering.width, size, seconds)
 
     def _tried_size_bits(self) -> Array:
@@ -68,7 +69,7 @@ class FrontierEngine(SweepingEngine):
         for step in steps:
             edges, keys = advance(step, keys, ledger)
             seen.append(math.log2(max(edges.next_size, 1)))
-            work += edges.successors.size + round(_SECONDS_PER_STEP / _SECONDS_PER_KEY)
+            work += edges.successors.size + round(Seconds.FRONTIER_STEP / Seconds.FRONTIER_KEY)
             if work > _TRIAL_EDGES or edges.next_size * len(edges.states) > _TRIAL_EDGES:
                 rest = bound[rank[edges.cell] :]
                 return np.concatenate([seen, rest[1:] - (rest[0] - seen[-1])])
@@ -97,7 +98,7 @@ class _DiagramSweep(Sweep):
             self._ledger.add("diagram", completions[-1].nbytes)
         return _DiagramWalk(self._store, layers, completions[::-1])
 
-    def option_totals(self) -> list[tuple[Step, Array]] | None:
+    def option_totals(self) -> list[tuple[Decision, Array]] | None:
         if (walk := self.walk()) is None:
             return None
         behind, totals = self._store.start(), []
@@ -120,7 +121,7 @@ class _DiagramWalk(CountedWalk):
 
     def __init__(self, store: Store, layers: list[Edges], completions: list[Array]) -> None:
         self._store, self.layers, self.completions = store, layers, completions
-        self.steps = [Step(np.array([edges.cell]), edges.states[:, None]) for edges in layers]
+        self.steps = [Decision(np.array([edges.cell]), edges.states[:, None]) for edges in layers]
         self.size = store.value(completions[0], 0)
 
     def after(self, depth: int, place: Any, option: Any) -> Any:

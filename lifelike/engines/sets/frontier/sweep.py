@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.native import aligned_bytes, ffi, kernels, lib, pointer
 from lifelike.engines.sets.frontier.steps import Step
 from lifelike.model.cells import Array
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget, describe_bytes
 
 MAX_EDGES = (1 << 31) - 1

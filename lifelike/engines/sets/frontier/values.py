@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.carriers import Carrier, Counts, Objects, Polynomials, Reals, Scores, Truth
 from lifelike.engines.carriers.reals import WIDE, on_one_scale, to_wide, wide_product, wide_sum
 from lifelike.engines.native import ffi, lib, pointer
 from lifelike.engines.sets.frontier.sweep import Edges, Ledger
 from lifelike.model.cells import Array
+from lifelike.planning.offers import UnsuitedError
 from lifelike.semirings import Semiring
 
 # A call to Python costs about as much as this many memory accesses, and more with sympy.

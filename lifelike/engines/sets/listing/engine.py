@@ -10,18 +10,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lifelike.engines.base import Engine, UnsuitedError
-from lifelike.engines.carriers import Carrier, Reals
+from lifelike.engines.carriers import Reals
+from lifelike.engines.sets.base import SetEngine
 from lifelike.engines.sets.listing.variations import Variations
 from lifelike.errors import GaveUpError
 from lifelike.model.cells import ANY, Array
+from lifelike.planning.offers import Offer, Plan, UnsuitedError
 from lifelike.resources import describe_count
 
 # Looking ahead takes about as long as the listing has so far.
 _FRAMES_TO_TRY_AFTER = {128: 1, 2048: 32, 16_384: 256}
 
 
-class ListingEngine(Engine):
+class ListingEngine(SetEngine):
     """An engine that only has to produce `solutions`."""
 
     listing_limit: ClassVar[int] = 10**8
@@ -58,14 +59,12 @@ class ListingEngine(Engine):
                     self._look_ahead(solution, _FRAMES_TO_TRY_AFTER[found])
                 yield solution
         except GaveUpError as error:
-            cause, _, advice = str(error).rpartition("; ")
-            raise GaveUpError(
-                f"{cause} ({found:,} found so far, one by one); {advice} if you expect few more",
-                error.known | {"count_at_least": found},
-            ) from None
+            error.known["count_at_least"] = found
+            error.reworded(f"{error.reason} ({found:,} found so far, one by one)", *error.advice)
+            raise
 
-    def total(self, carrier: Carrier) -> Any | None:
-        return carrier.from_listing(self)
+    def total(self) -> Any | None:
+        return self.task.carrier.from_listing(self)
 
     def optimum(self, largest: bool) -> Array | None:
         return (max if largest else min)(self.all_solutions(), key=np.count_nonzero, default=None)
@@ -79,7 +78,7 @@ class ListingEngine(Engine):
                 logs.append(chances.log_weight(solution))
             solutions.append(solution.astype(np.uint8).tobytes())
             held = len(solutions) * (len(solution) + 48)
-            self.budget.require(held, "sampling from a list", "raise memory_limit")
+            self.budget.require(held, "sampling from a list")
         if not solutions:
             return None
         if chances:
@@ -107,3 +106,17 @@ class ListingEngine(Engine):
         for solution in self.all_solutions():
             agreed = solution if agreed is None else np.where(agreed == solution, agreed, ANY)
         return agreed
+
+
+class ContradictionEngine(ListingEngine):
+    """Stands in for any other where the known cells alone leave no solution."""
+
+    name, serves_any_name = "none", True
+
+    def offer(self) -> Offer:
+        if not self.constraints.is_contradictory:
+            raise UnsuitedError("it takes only sets that their known cells empty")
+        return Offer(Plan(self.name, None, 0, 0.0))
+
+    def solutions(self) -> Iterator[Array]:
+        return iter(())

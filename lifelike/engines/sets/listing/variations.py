@@ -13,12 +13,13 @@ from itertools import count
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.carriers import Counts
 from lifelike.engines.sets.frontier import FrontierEngine
 from lifelike.engines.sets.rows import RowsEngine
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.offers import UnsuitedError
+from lifelike.planning.tasks import OneSet
 from lifelike.resources import Budget
 
 _BAND = (8, 40)
@@ -72,7 +73,7 @@ class Variations:
             )
             # A patch that a twisted edge joins to itself cannot be swept. It is then not varied.
             with suppress(UnsuitedError):
-                product *= self._engine(local, Budget(threads=1)).total(Counts(local)) or 0
+                product *= self._engine(OneSet(Counts(local)), Budget(threads=1)).answer()
             self._budget.advance()
             if product > enough:
                 break

@@ -1,1 +1,4 @@
-"""Going back one generation at a time. It finds patterns quickly, but proves next to nothing."""
+"""The local search, a generation at a time. It finds patterns quickly, but proves next to nothing.
+
+It is the `local` engine, and the `sat` engine also runs it beside the solver.
+"""

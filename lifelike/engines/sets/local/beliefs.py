@@ -14,9 +14,10 @@ from lifelike.engines.native import aligned_bytes, ffi, kernels, pointer
 from lifelike.engines.sets.local.stage import Stage
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
+from lifelike.model.windows import WINDOWS, window_table
+from lifelike.planning.costs import Nominal
 from lifelike.resources import Budget
 
-_SECONDS_PER_UPDATE = 6e-7
 _UPDATES_PER_CALL = 100_000
 _LANES, _BYTES_PER_WINDOW = 16, 1200
 _MOST_BITS = 10
@@ -65,10 +66,8 @@ class Beliefs:
         self._places = np.zeros((len(constraints.allowed), 2), dtype=np.int64)
         for variables in (self._cells, self._outputs):
             self._places[variables[variables >= 0]] = np.argwhere(variables >= 0)
-        fillings = np.arange(512)
-        states = (fillings >> 4 - 3 * row - column & 1 for row, column in transition.offsets)
-        self._table = transition.apply(states)
-        self._bits = stage.prices.live / 9 * np.bitwise_count(fillings)
+        self._table = window_table(transition)
+        self._bits = stage.prices.live / 9 * WINDOWS.sum(axis=(1, 2))
         if stage.prices.windows is not None:
             self._bits += stage.prices.windows
 
@@ -153,7 +152,7 @@ class Guess:
         self._trusts = np.linspace(_FIRST_TRUST, _LAST_TRUST, sweeps, dtype=np.float32)
         self._sweeps_per_step = math.ceil(_UPDATES_PER_CALL / (height * stride))
         self._sweeps_done = 0
-        self.seconds = sweeps * height * stride * _SECONDS_PER_UPDATE
+        self.seconds = sweeps * height * stride * Nominal.WINDOW_UPDATE
 
     @property
     def is_finished(self) -> bool:

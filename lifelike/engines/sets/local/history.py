@@ -13,7 +13,6 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.sets.local.beliefs import Beliefs, Trial, can_guess, finish
 from lifelike.engines.sets.local.priors import window_surprise
 from lifelike.engines.sets.local.repair import Outcome, repair
@@ -23,6 +22,8 @@ from lifelike.engines.sets.solver.optimiser import find_optimum
 from lifelike.engines.sets.solver.solver import Solver
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Effort, Nominal, Search
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
 _Result = TypeVar("_Result")
@@ -33,8 +34,7 @@ _ALTERNATIVE = Trial(sweeps=160, sharpness=1.8, noise=0.6)
 _PATCH, _PATCH_MARGIN = Trial(sweeps=50, sharpness=1.8, noise=0.15), 4
 BITS_FOR_A_CELL, _BITS_FOR_A_WRONG_CHECK = 3, 12
 _SHARE_OF_TIMES_TO_DOUBT = 0.7
-_EXACT_PATCH_CHECKS, _EXACT_PATCH_SECONDS = 64, 0.3
-_SECONDS_OF_BOOKKEEPING = 0.003
+_EXACT_PATCH_CHECKS = 64
 
 
 class History:
@@ -93,7 +93,7 @@ class History:
         before = values.copy()
         for result in finish(guesses, self.budget):
             stage.take_best_of(values, np.where(result == before, values, result))
-        yield guesses[0].seconds + _SECONDS_OF_BOOKKEEPING * len(guesses)
+        yield guesses[0].seconds + Nominal.GUESS * len(guesses)
 
     def mend(self, stage: Stage, values: Array, seconds_for_each: float) -> Work[Outcome]:
         """Repair the wrong checks, until one resists."""
@@ -146,7 +146,7 @@ class History:
             is_waiting[variables] = False
             patch = self.constraints.part(region, variables, values)
             encoding = Encoding(patch)
-            solver = Solver(self.budget, False, _EXACT_PATCH_SECONDS, _EXACT_PATCH_SECONDS)
+            solver = Solver(self.budget, Effort(Search.FOR_AN_OPTIMAL_PATCH))
             solver.load(encoding)
             with suppress(UnsuitedError):
                 values[variables] = find_optimum(solver, encoding, patch, largest)

@@ -6,11 +6,12 @@ from enum import Enum, auto
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.sets.local.stage import Stage
 from lifelike.engines.sets.solver.encoding import Encoding
 from lifelike.engines.sets.solver.solver import Solver
 from lifelike.model.cells import Array
+from lifelike.planning.costs import Effort
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
 _REGION_SIZES = (80, 400, 1000)  # in checks
@@ -30,7 +31,7 @@ def repair(
     spent, checks = 0.0, np.array([check])
     for size in _REGION_SIZES:
         checks = stage.around(checks, size)
-        solver = Solver(budget, False, seconds, seconds)
+        solver = Solver(budget, Effort(seconds))
         try:
             outcome = _repair_within(stage, values, checks, check, solver)
         except UnsuitedError:

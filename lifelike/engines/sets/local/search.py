@@ -12,9 +12,9 @@ from lifelike.engines.sets.local.repair import Outcome
 from lifelike.engines.sets.local.stage import Prices, Stage
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Search
 from lifelike.resources import Budget
 
-_SECONDS_FOR_A_REPAIR = 0.3
 # A low price on live cells suits the child of a raw soup. With None, the guess resembles the rule's
 # own patterns, which suits older boards.
 _PRICES_IN_A_CROWD = Prices(live=1), None
@@ -41,7 +41,7 @@ def go_back(constraints: Constraints, budget: Budget) -> Work[Array | None]:
                 yield from _guess_with_look_ahead(history, later, stage, attempt)
             elif len(stage.wrong_checks(values)):
                 yield from _cross_with_guesses(history, stage)
-            outcome = yield from history.mend(stage, values, attempt * _SECONDS_FOR_A_REPAIR)
+            outcome = yield from history.mend(stage, values, attempt * Search.FOR_A_REPAIR)
             if outcome is Outcome.IMPOSSIBLE and later is None:
                 return None
             if outcome is not Outcome.MENDED:

@@ -12,13 +12,13 @@ from lifelike.engines.sets.local.repair import Outcome
 from lifelike.engines.sets.local.stage import Prices, Stage
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Nominal, Search
 from lifelike.resources import Budget
 
 # It stops when so many rounds together have gained no more than a small share of the population.
 _PATIENCE_WITH_GUESSES, _PATIENCE_WITHOUT, _LEAST_GAIN = 5, 2, 0.002
 _SWEEPS, _MORE_SWEEPS_FOR_AN_IDLE_ROUND = 160, 120
 _PATCH_MARGIN, _CELLS_FOR_A_PATCH = 6, 50
-_SECONDS_FOR_A_REPAIR, _SECONDS_FOR_A_ROUND = 0.15, 0.01
 
 
 def improve(
@@ -59,7 +59,7 @@ def _round(history: History, idle_rounds: int) -> Work[None]:
             yield from history.look_ahead(history.stages[-2], stage, set())
     else:
         yield from history.optimise_patches(stage)
-    yield _SECONDS_FOR_A_ROUND
+    yield Nominal.ROUND
 
 
 def _cross_with_guesses(history: History, stage: Stage, sweeps: int) -> Work[None]:
@@ -72,7 +72,8 @@ def _cross_with_guesses(history: History, stage: Stage, sweeps: int) -> Work[Non
     is_promising = stage.compare(history.values, guess)[1] < 0
     if (
         is_promising
-        and (yield from history.mend(stage, guess, _SECONDS_FOR_A_REPAIR)) is Outcome.MENDED
+        and (yield from history.mend(stage, guess, Search.FOR_A_REPAIR_IN_THINNING))
+        is Outcome.MENDED
     ):
         stage.take_best_of(history.values, guess)
 

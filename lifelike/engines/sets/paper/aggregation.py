@@ -13,22 +13,18 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, TypeAlias
 
-from lifelike.engines.base import Certainty, Offer, Plan, Task, rough_float
-from lifelike.engines.carriers import Carrier
 from lifelike.engines.sets.paper.visitation import (
     Choice,
     VisitationEngine,
     choices_in_reading_order,
 )
 from lifelike.model.cells import ANY
+from lifelike.planning.costs import Bytes, Seconds, rough_float
+from lifelike.planning.offers import Certainty, Offer, Plan
 
 States: TypeAlias = tuple[int, ...]
 Extensions: TypeAlias = list[tuple[States, States]]
 """The ways to add a row to one top: the new row, and the new bottom."""
-
-_BYTES_PER_BOTTOM = 400
-_BYTES_PER_EXTENSION = 32
-_SECONDS_PER_EXTENSION = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,18 +47,19 @@ class _Row:
 class PaperEngine(VisitationEngine):
     name = "paper"
 
-    def offer(self, task: Task) -> Offer:
-        if task.needs_patterns:
-            return super().offer(task)
+    def offer(self) -> Offer:
+        if self.task.needs_patterns:
+            return super().offer()
         states = self.constraints.transition.states
         width = math.prod(self.constraints.layout.shape[1:])
         bottoms = states ** max((len(row.bottom) for row in self._rows), default=0)
         extensions = bottoms * states**width // 4  # A rough share of them fit the target.
-        size = bottoms * _BYTES_PER_BOTTOM + extensions * _BYTES_PER_EXTENSION
-        seconds = rough_float(extensions * len(self._rows)) * _SECONDS_PER_EXTENSION
+        size = bottoms * Bytes.PAPER_BOTTOM + extensions * Bytes.PAPER_EXTENSION
+        seconds = rough_float(extensions * len(self._rows)) * Seconds.PAPER_EXTENSION
         return Offer(Plan(self.name, width, size, seconds), Certainty.ESTIMATE)
 
-    def total(self, carrier: Carrier) -> Any | None:
+    def total(self) -> Any | None:
+        carrier = self.task.carrier
         add, zero = carrier.arithmetic.add, carrier.arithmetic.zero
         extensions_of = cache(self._extensions)
         aggregates: dict[Hashable, Any] = {(): carrier.arithmetic.one}

@@ -5,25 +5,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Offer, Plan, Task, rough_float
 from lifelike.engines.sets.listing import ListingEngine
 from lifelike.model.cells import Array
+from lifelike.planning.costs import Seconds, rough_float
+from lifelike.planning.offers import Offer, Plan
 
 _LOOKUPS_PER_BATCH = 1 << 20
-_SECONDS_PER_LOOKUP = 5e-9
 
 
 class ForwardEngine(ListingEngine):
     name = "forward"
 
-    def is_last_resort(self, task: Task) -> bool:
+    def is_last_resort(self) -> bool:
         return True
 
-    def offer(self, task: Task) -> Offer:
-        self.require_cell_weights(task)
+    def offer(self) -> Offer:
+        self.require_cell_weights()
         lookups = self._candidate_count() * max(1, self.constraints.scopes.size)
-        seconds = rough_float(lookups) * _SECONDS_PER_LOOKUP
-        return Offer(Plan(self.name, None, 8 * _LOOKUPS_PER_BATCH, seconds), Certainty.BOUND)
+        seconds = rough_float(lookups) * Seconds.FORWARD_LOOKUP
+        return Offer(Plan(self.name, None, 8 * _LOOKUPS_PER_BATCH, seconds))
 
     def _candidate_count(self) -> int:
         return math.prod(self.constraints.choices[: self.constraints.cell_count].tolist())

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Offer, Plan, Task
 from lifelike.engines.sets.listing import ListingEngine
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.ordering import Ordering
 from lifelike.model.transition import Transition
+from lifelike.planning.offers import Certainty, Offer, Plan
 from lifelike.resources import Budget
 
 _TRIES_PER_REPORT = 1 << 12
@@ -84,11 +84,11 @@ class VisitationEngine(ListingEngine):
     def search(self) -> Search:
         return Search(self.constraints.transition, self.budget)
 
-    def is_last_resort(self, task: Task) -> bool:
+    def is_last_resort(self) -> bool:
         return True
 
-    def offer(self, task: Task) -> Offer:
-        self.require_cell_weights(task)
+    def offer(self) -> Offer:
+        self.require_cell_weights()
         size = 64 * self.constraints.scopes.size
         return Offer(Plan(self.name, None, size, None), Certainty.UNKNOWN)
 

@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelike.engines.base import Plan, rough_float
 from lifelike.engines.sets.rows.counting import most_passes, point_count
 from lifelike.engines.sets.rows.grid import Strip
 from lifelike.engines.sets.rows.layers import COUNT64, Entry, scratch_bytes, worker_count
 from lifelike.engines.sets.rows.passes import Split
 from lifelike.engines.sets.rows.readings import InLimbs, Reading, prime_bits
+from lifelike.planning.costs import Seconds, rough_float
+from lifelike.planning.offers import Plan
 from lifelike.resources import Budget
 
-# Butterfly traffic on one core with 256-bit vectors, and the cost of a call from Python.
-_BYTES_PER_SECOND = 3e10
-_SECONDS_PER_ROW = 2e-5
-_BYTES_PER_PRODUCT = 20  # what a product in the join costs, as traffic
 _WRAPPED_ROW_COST = 4
 _PRODUCTS_PER_SLICE = 400_000_000
 
@@ -38,7 +35,7 @@ def _plan(
     width: int, widest: Entry, planes: int, held: int, traffic: int, rows: int, budget: Budget
 ) -> Plan:
     workers = worker_count(width, widest, planes, budget)
-    seconds = rough_float(traffic) / _BYTES_PER_SECOND + rows * _SECONDS_PER_ROW
+    seconds = rough_float(traffic) * Seconds.ROWS_BYTE + rows * Seconds.ROWS_ROW
     return Plan("rows", width, held + workers * scratch_bytes(width, planes), seconds, workers)
 
 
@@ -80,8 +77,8 @@ def passes_plan(
         for each in swept
         for entry, own_planes in (reading.room(row, width) for row in range(1, each + 1))
     )
-    if split.bottom is not None:
-        traffic += _BYTES_PER_PRODUCT * _join_products(shape, reading)
+    if split.bottom is not None:  # The join counts as the traffic that would take as long.
+        traffic += round(Seconds.ROWS_PRODUCT / Seconds.ROWS_BYTE) * _join_products(shape, reading)
     return _plan(width, widest, planes, held, passes * traffic, passes * rows, budget)
 
 

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.base import Plan
 from lifelike.engines.native import lib
 from lifelike.engines.sets.rows import costs, counting
 from lifelike.engines.sets.rows.layers import COUNT16, COUNT64, Layer, Source
@@ -20,6 +19,7 @@ from lifelike.engines.sets.rows.readings import AtPoint, Counting, InLimbs, Read
 from lifelike.engines.sets.rows.sweeps import RowsSweep, RowsWalk
 from lifelike.engines.sets.sweeping import CountedWalk, Picked, Walk
 from lifelike.model.cells import Array
+from lifelike.planning.offers import Plan
 
 
 class _Method(NamedTuple):

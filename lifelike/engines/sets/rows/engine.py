@@ -12,7 +12,6 @@ from itertools import accumulate
 
 import numpy as np
 
-from lifelike.engines.base import Certainty, Offer, Task, UnsuitedError
 from lifelike.engines.carriers import Carrier, Counts, Polynomials, Reals, Scores, Truth
 from lifelike.engines.carriers.reals import on_one_scale
 from lifelike.engines.sets.rows.count_sweeps import CountSweep, PolynomialSweep
@@ -32,7 +31,9 @@ from lifelike.engines.sets.rows.ring_sweeps import (
 from lifelike.engines.sets.rows.sweeps import RowsSweep, ScoredTruthSweep, ScoreSweep, TruthSweep
 from lifelike.engines.sets.sweeping import Sweep, SweepingEngine
 from lifelike.model.cells import Array
-from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Seconds, Threshold
+from lifelike.planning.offers import Certainty, Offer, UnsuitedError
+from lifelike.planning.tasks import OneSet
 from lifelike.resources import Budget
 
 # From end to end, and round a ring.
@@ -43,8 +44,6 @@ _SWEEPS: dict[type[Carrier], tuple[type[RowsSweep], type[RingSweep]]] = {
     Scores: (ScoreSweep, ScoreRing),
     Reals: (RealSweep, RealRing),
 }
-_SECONDS_TO_REFINE = 2.0
-_SECONDS_FOR_A_CUT, _SECONDS_WORTH_A_GUESS = 1e-3, 0.03
 
 
 class RowsEngine(SweepingEngine):
@@ -52,25 +51,24 @@ class RowsEngine(SweepingEngine):
 
     name = "rows"
 
-    def __init__(self, constraints: Constraints, budget: Budget, cut: Cut | None = None) -> None:
-        super().__init__(constraints, budget)
-        self._layout: Layout = cut or Grid(constraints)
-        self._planned: RowsSweep | None = None
+    def __init__(self, task: OneSet, budget: Budget, cut: Cut | None = None) -> None:
+        super().__init__(task, budget)
+        self._layout: Layout = cut or Grid(self.constraints)
 
-    def offer(self, task: Task) -> Offer:
+    def offer(self) -> Offer:
         if self._layout.is_ring:
-            return self._ring_offer(task)
-        sweep = self._strip_sweep(task.carrier)
-        if not task.needs_patterns:
-            self._planned = sweep  # It has chosen its method, and `total` gets the same carrier.
-        return Offer(sweep.plan(task.needs_patterns), Certainty.BOUND)
+            return self._ring_offer()
+        return Offer(self._planned.plan(self.task.needs_patterns))
+
+    @cached_property
+    def _planned(self) -> RowsSweep:
+        """The sweep that made the offer, and has chosen its method."""
+        return self._strip_sweep(self.task.carrier)
 
     def sweep(self, carrier: Carrier) -> Sweep:
         if self._layout.is_ring:
             return self._ring_sweep(carrier)
-        if self._planned and self._planned.carrier is carrier:
-            return self._planned
-        return self._strip_sweep(carrier)
+        return self._planned if carrier is self.task.carrier else self._strip_sweep(carrier)
 
     def _strip_sweep(self, carrier: Carrier) -> RowsSweep:
         kind = _kinds_for(carrier)[0]
@@ -85,33 +83,33 @@ class RowsEngine(SweepingEngine):
     def _ring_sweep(self, carrier: Carrier) -> RingSweep:
         return _kinds_for(carrier)[1](self._layout, self._ring, carrier, self.budget)
 
-    def _ring_offer(self, task: Task) -> Offer:
+    def _ring_offer(self) -> Offer:
         """Pruning can only lower the cost, and does so greatly for a busy target."""
-        sweep = self._ring_sweep(task.carrier)
+        task, sweep = self.task, self._ring_sweep(self.task.carrier)
 
         def offer(sizes: Sizes) -> Offer:
             if not task.needs_patterns:
-                return Offer(sweep.plan(sizes), Certainty.BOUND)
+                return Offer(sweep.plan(sizes))
             laps = sweep.plan(sizes, layers=(self._layout.length + 1) // 2)
-            cut = self._strip_sweep(task.carrier).plan(keeps_layers=True)
+            cut = self._planned.plan(keeps_layers=True)
             # Each start that has a pattern is cut open by itself. How many do is a guess.
             further_cuts = max(0, min(task.pattern_count, *sizes.nodes) - 1)
             seconds = laps.cpu_seconds or 0.0
-            for_cuts = further_cuts * (_SECONDS_FOR_A_CUT + (cut.cpu_seconds or 0.0))
+            for_cuts = further_cuts * (Seconds.RING_CUT + (cut.cpu_seconds or 0.0))
             plan = replace(
                 laps, peak_bytes=laps.peak_bytes + cut.peak_bytes, cpu_seconds=seconds + for_cuts
             )
-            is_guess = for_cuts > max(seconds, _SECONDS_WORTH_A_GUESS)
+            is_guess = for_cuts > max(seconds, Threshold.WORTH_A_GUESS_AT_CUTS)
             return Offer(plan, Certainty.ESTIMATE if is_guess else Certainty.BOUND)
 
         bound = offer(self._ring.bounds)
-        is_cheap = graph_seconds(self._ring) < _SECONDS_TO_REFINE
-        if is_cheap and not task.carrier.is_search and self.budget.fits(bound.plan.peak_bytes):
+        is_cheap = graph_seconds(self._ring) < Threshold.WORTH_A_RING_GRAPH
+        if is_cheap and not task.is_search and self.budget.fits(bound.plan.peak_bytes):
             return replace(bound, refine=lambda: offer(self._ring.sizes))
         return bound
 
     def _cut(self, starts: Starts, node: int) -> RowsEngine:
-        return RowsEngine(self.constraints, self.budget, Cut(self._ring.cut(starts.layer, node)))
+        return RowsEngine(self.task, self.budget, Cut(self._ring.cut(starts.layer, node)))
 
     def solutions(self) -> Iterator[Array]:
         if not self._layout.is_ring:

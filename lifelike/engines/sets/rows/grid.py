@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.native import ffi, lib, pointer
-from lifelike.engines.sets.sweeping import Step
+from lifelike.engines.sets.sweeping import Decision
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.offers import UnsuitedError
 
 _TABLE_BYTES = 64
 _THREE_CELLS_REVERSED = [0b000, 0b100, 0b010, 0b110, 0b001, 0b101, 0b011, 0b111]
@@ -73,11 +73,11 @@ class Strip:
         return (np.arange(1 << self.width)[:, None] >> np.arange(self.width) & 1).astype(np.int8)
 
     @cached_property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[Decision]:
         """For each row, its open cells and their states in every value of the row."""
         bits = self.row_cells
         return [
-            Step(row, bits) if is_open.all() else Step(row[is_open], bits[:, is_open])
+            Decision(row, bits) if is_open.all() else Decision(row[is_open], bits[:, is_open])
             for row, is_open in zip(self.cells, self.cells >= 0, strict=True)
         ]
 

@@ -13,12 +13,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lifelike.engines.base import Plan, UnsuitedError
 from lifelike.engines.carriers.reals import Reals, on_one_scale, to_wide, wide_product, wide_sum
 from lifelike.engines.sets.rows.layers import REAL, WIDE_REAL, Layer, Source, UnderflowError
 from lifelike.engines.sets.rows.sweeps import RowsSweep, RowsWalk, WeightedSweep
-from lifelike.engines.sets.sweeping import Step, Walk
+from lifelike.engines.sets.sweeping import Decision, Walk
 from lifelike.model.cells import Array
+from lifelike.planning.offers import Plan, UnsuitedError
 from lifelike.resources import Budget
 
 _Result = TypeVar("_Result")
@@ -34,7 +34,7 @@ class WideSweep(WeightedSweep):
     @staticmethod
     def require_room(size: int, budget: Budget) -> None:
         job = "the rows engine, for numbers of so wide a range,"
-        budget.require(size, job, "use a narrower target or raise memory_limit")
+        budget.require(size, job, "use a narrower target")
 
     def row_weights(self, cells: Array) -> Array:
         """[row as bits]: the product of its cells' weights, as wide reals."""
@@ -113,7 +113,7 @@ class RealSweep(RowsSweep):
     def total(self) -> Decimal | None:
         return self._in_range(WideSweep.total, keeps_layers=False)
 
-    def option_totals(self) -> list[tuple[Step, Array]] | None:
+    def option_totals(self) -> list[tuple[Decision, Array]] | None:
         """Each step's totals are right up to a factor that they share."""
         return self._in_range(WideSweep.option_totals, keeps_layers=True)
 

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.native import ffi, lib, pointer
 from lifelike.engines.sets.rows.grid import Strip
 from lifelike.model.cells import Array
+from lifelike.model.symmetries import orbits
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
 _MAX_WIDTH = 15  # A pair of rows has 32 bits.
@@ -168,13 +169,11 @@ class Ring:
         """The starts in this layer, or else in the smallest."""
         if layer is None:
             layer = int(np.argmin(self.sizes.nodes))
-        pairs = least = self.pairs[layer]
-        older, newest = np.divmod(pairs, 1 << self.width)
-        for columns in symmetries:
-            images = self.strip.row_cells[:, columns] @ (1 << np.arange(self.width))
-            least = np.minimum(least, images[older] << self.width | images[newest])
-        _, leaders, classes = np.unique(least, return_index=True, return_inverse=True)
-        return Starts(layer, leaders, classes)
+        older, newest = np.divmod(self.pairs[layer], 1 << self.width)
+        place_values = 1 << np.arange(self.width)
+        moved_rows = (self.strip.row_cells[:, columns] @ place_values for columns in symmetries)
+        found = orbits(rows[older] << self.width | rows[newest] for rows in moved_rows)
+        return Starts(layer, found.leaders, found.of_item)
 
     def cut(self, layer: int, node: int) -> Strip:
         """The fillings with this node, as a strip that begins and ends with its two rows."""

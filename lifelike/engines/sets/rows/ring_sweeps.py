@@ -11,7 +11,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lifelike.engines.base import Plan, rough_float
 from lifelike.engines.carriers.reals import WIDE, to_wide, wide_sum
 from lifelike.engines.sets.rows import counting
 from lifelike.engines.sets.rows.grid import Layout
@@ -33,21 +32,18 @@ from lifelike.engines.sets.rows.real_sweep import (
 )
 from lifelike.engines.sets.rows.ring import Ring, Sizes, Starts
 from lifelike.engines.sets.rows.sweeps import ScoredTruthSweep, ScoreSweep, WeightedSweep
-from lifelike.engines.sets.sweeping import Step, Sweep
+from lifelike.engines.sets.sweeping import Decision, Sweep
 from lifelike.model.cells import Array
+from lifelike.planning.costs import Bytes, Seconds, Threshold, rough_float
+from lifelike.planning.offers import Plan
 from lifelike.resources import Budget
-
-_BYTES_PER_SECOND = 4e10
-_SECONDS_PER_STEP = 5e-5
-_SECONDS_PER_PAIR, _SECONDS_PER_EDGE = 2e-7, 2e-8  # to build the graph
-_BYTES_PER_PAIR, _BYTES_PER_EDGE = 24, 2
 
 
 def graph_seconds(ring: Ring) -> float:
     pairs = len(ring.strip.tables) << 2 * ring.width
     return (
-        rough_float(pairs) * _SECONDS_PER_PAIR
-        + rough_float(sum(ring.bounds.edges)) * _SECONDS_PER_EDGE
+        rough_float(pairs) * Seconds.RING_PAIR
+        + rough_float(sum(ring.bounds.edges)) * Seconds.RING_EDGE
     )
 
 
@@ -79,15 +75,21 @@ class RingSweep(Sweep):
         starts = (min if layers == 1 else max)(sizes.nodes) // len(self.symmetries) + 1
         batches, together = -(-starts // LANES), batches_together(sizes, entry, planes, starts)
         traffic = batches * sum(step_traffic(sizes, entry)) * (planes + 1) // 2
-        seconds = rough_float(traffic) / _BYTES_PER_SECOND
-        seconds += rough_float(batches // together + 1) * length * _SECONDS_PER_STEP
+        seconds = rough_float(traffic) * Seconds.RING_BYTE
+        seconds += rough_float(batches // together + 1) * length * Seconds.RING_STEP
         edges = self.ring.bounds.edges
-        held = _BYTES_PER_PAIR * (length + 4 << 2 * width) + _BYTES_PER_EDGE * (
+        held = Bytes.RING_PAIR * (length + 4 << 2 * width) + Bytes.RING_EDGE * (
             sum(edges) + max(edges)
         )
         held += 2 * together * planes * max(sizes.nodes) * line_bytes(entry)
         seconds = graph_seconds(self.ring) + layers * self.passes() * seconds
-        return Plan("rows", width, held, seconds, self.budget.threads if seconds > 0.01 else 1)
+        return Plan(
+            "rows",
+            width,
+            held,
+            seconds,
+            self.budget.threads if seconds > Threshold.WORTH_THREADS else 1,
+        )
 
     def starts(self, layer: int | None = None) -> Starts:
         return self.ring.starts(self.symmetries, layer)
@@ -96,7 +98,7 @@ class RingSweep(Sweep):
         """[node of the starts' layer]: the total of the fillings with it."""
         raise TypeError(f"{type(self).__name__} gives only a total")
 
-    def option_totals(self) -> list[tuple[Step, Array]] | None:
+    def option_totals(self) -> list[tuple[Decision, Array]] | None:
         """A step is two rows, and its options are their layer's nodes."""
         strip, totals = self.ring.strip, []
         for layer in range(0, len(strip.cells), 2):
@@ -106,7 +108,7 @@ class RingSweep(Sweep):
             cells = strip.cells.take([layer, layer + 1], axis=0, mode="wrap").ravel()
             rows = np.divmod(self.ring.pairs[layer], 1 << strip.width)
             states = np.hstack([strip.row_cells[row] for row in rows])
-            totals.append((Step(cells[cells >= 0], states[:, cells >= 0]), by_start))
+            totals.append((Decision(cells[cells >= 0], states[:, cells >= 0]), by_start))
         return totals
 
 

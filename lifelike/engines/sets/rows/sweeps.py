@@ -13,13 +13,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lifelike.engines.base import Plan, UnsuitedError
 from lifelike.engines.native import lib
 from lifelike.engines.sets.rows import costs
 from lifelike.engines.sets.rows.grid import Layout, Strip
 from lifelike.engines.sets.rows.layers import SCORE, TRUTH, Entry, Kernel, Layer, Source
-from lifelike.engines.sets.sweeping import Step, Sweep, Walk
+from lifelike.engines.sets.sweeping import Decision, Sweep, Walk
 from lifelike.model.cells import Array
+from lifelike.planning.offers import Plan, UnsuitedError
 from lifelike.resources import Budget
 
 _MAX_SCORE = (1 << 15) - 2
@@ -96,7 +96,7 @@ class WeightedSweep(RowsSweep):
         source = self.read(layer, cells[0])
         return self.weighed(self.kernel.total(source, self.entry, 1, facing)[0], source, cells[1])
 
-    def option_totals(self) -> list[tuple[Step, Array]] | None:
+    def option_totals(self) -> list[tuple[Decision, Array]] | None:
         downward = self.all_layers()
         if downward is None:
             return None

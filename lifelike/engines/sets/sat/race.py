@@ -14,16 +14,16 @@ import numpy as np
 from lifelike.engines.sets.local.bounds import Bounds
 from lifelike.engines.sets.local.history import Work
 from lifelike.engines.sets.local.search import go_back, go_back_in_a_crowd
-from lifelike.engines.sets.solver.encoding import Encoding
+from lifelike.engines.sets.solver.encoding import Encoding, is_large
 from lifelike.engines.sets.solver.optimiser import find_optimum
 from lifelike.engines.sets.solver.solver import Solver
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
+from lifelike.planning.costs import Effort, Search
 from lifelike.resources import Budget
 
 # Up to this size the whole formula goes first, and often needs no help.
 _MOST_CHECKS_OF_A_SMALL_FORMULA = 256
-_HEAD_START_PER_INPUT = 1e-4  # twice the time to load the clauses
 _CHECKS_OF_A_NOMINAL_SLICE = 400  # On a larger formula the solver's slices take longer.
 # One step back from a target with more live cells than this, parents are crowded too. Unless the
 # formula is large, the solver then mostly does best alone, preferring neither state.
@@ -54,17 +54,14 @@ class Race:
     Args:
         constraints: The set.
         budget: Hears of the phase, and of the best pattern so far.
-        is_large: Whether the solver needs a process of its own in any case.
-        effort: The nominal seconds after which to raise UnsuitedError: in all, and for one call.
+        effort: After this much, it raises UnsuitedError.
     """
 
-    def __init__(
-        self, constraints: Constraints, budget: Budget, is_large: bool, effort: tuple[float, float]
-    ) -> None:
+    def __init__(self, constraints: Constraints, budget: Budget, effort: Effort) -> None:
         self._constraints, self._budget, self._effort = constraints, budget, effort
         self._is_small = len(constraints.outputs) <= _MOST_CHECKS_OF_A_SMALL_FORMULA
-        self._is_large = is_large
-        head_start = min(_HEAD_START_PER_INPUT * constraints.inputs.size, *effort)
+        self._is_large = is_large(constraints)
+        head_start = min(Search.HEAD_START_PER_INPUT * constraints.inputs.size, *effort)
         self._usual_turns = _Turns(
             head_start=0 if self._is_small else head_start,
             share=len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE,
@@ -141,7 +138,7 @@ class Race:
         try:
             work_on_stages(turns.head_start)
             encoding = Encoding(constraints)
-            solver = Solver(self._budget, self._is_large or is_side_by_side, *self._effort)
+            solver = Solver(self._budget, self._effort, self._is_large or is_side_by_side)
             solver.load(encoding)
             solver.meanwhile = lambda seconds: work_on_stages(turns.share * seconds)
             solution = as_a_whole(solver, encoding)

@@ -13,12 +13,25 @@ from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.relations import Operands, Relation, open_checks
 from lifelike.model.transition import Transition
+from lifelike.planning.costs import Bytes, Threshold
 
 Clauses = list[list[int]]
 
 # Up to this many two-state variables, a check becomes clauses on those variables alone.
 _MOST_DIRECT_SLOTS = 10
 _CHECKS_PER_BATCH = 256
+
+
+def formula_bytes(constraints: Constraints) -> int:
+    """Roughly what the solver needs for these constraints."""
+    states, inputs = constraints.transition.states, constraints.inputs
+    # A counting check's diagram grows with the square of its neighbourhood.
+    size = Bytes.FORMULA_INPUT * inputs.size * (states // 2) * (1 + inputs.shape[1] // 16)
+    return int(size + 32 * states**2 * len(constraints.allowed))
+
+
+def is_large(constraints: Constraints) -> bool:
+    return formula_bytes(constraints) > Threshold.LARGE_FORMULA_BYTES
 
 
 class Encoding:

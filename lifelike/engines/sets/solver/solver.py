@@ -7,19 +7,16 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
-from lifelike.engines.base import UnsuitedError
 from lifelike.engines.sets.solver.encoding import Encoding
 from lifelike.engines.sets.solver.hosts import ProcessHost, ThreadHost
 from lifelike.model.cells import Array
+from lifelike.planning.costs import Effort, Nominal
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
 _CONFLICTS_PER_SLICE = 4000
 _MODELS_PER_SLICE = 128
 _CLAUSES_PER_CALL = 10_000
-# Effort is counted in nominal seconds and never on the clock, so that answers are reproducible.
-_EFFORT_PER_SLICE = 0.15
-_EFFORT_PER_CALL = 2e-4
-_EFFORT_PER_CLAUSE = 3e-6
 
 
 class Solver:
@@ -32,13 +29,10 @@ class Solver:
         meanwhile: Other work to do during each slice. It is given the last slice's effort.
     """
 
-    def __init__(
-        self, budget: Budget, has_own_process: bool, effort: float, effort_for_each: float
-    ) -> None:
+    def __init__(self, budget: Budget, effort: Effort, has_own_process: bool = False) -> None:
         self._host = ProcessHost(budget.advance) if has_own_process else ThreadHost()
         self._budget = budget
-        self.effort_left = effort
-        self.effort_for_each = effort_for_each
+        self.effort_left, self.effort_for_each = effort
         self.effort_spent = self._last_effort = 0.0
         self.meanwhile: Callable[[float], None] = lambda seconds: None
 
@@ -46,7 +40,7 @@ class Solver:
         clauses = chain.from_iterable(encoding.batches(switches))
         while batch := list(islice(clauses, _CLAUSES_PER_CALL)):
             self.add(batch)
-            self.effort_spent += _EFFORT_PER_CLAUSE * len(batch)
+            self.effort_spent += Nominal.CLAUSE * len(batch)
 
     def add(self, clauses: Iterable[Sequence[int]]) -> None:
         self._host.call("add", clauses)
@@ -67,15 +61,15 @@ class Solver:
 
     def solve(self, assumptions: Sequence[int] = ()) -> list[int] | None:
         """A model, or None if there is proved to be none."""
-        self._spend(_EFFORT_PER_CALL)
+        self._spend(Nominal.CALL)
         left_for_this = self.effort_for_each
         while min(self.effort_left, left_for_this) > 0:
             if (outcome := self._run_slice(assumptions)) is not None:
                 return outcome or None
-            self._spend(_EFFORT_PER_SLICE)
-            left_for_this -= _EFFORT_PER_SLICE
+            self._spend(Nominal.SLICE)
+            left_for_this -= Nominal.SLICE
             self._budget.advance()
-        raise UnsuitedError("a short search did not settle it, though engine 'sat' would go on")
+        raise UnsuitedError("a short search did not settle it, though the sat engine would go on")
 
     def _spend(self, effort: float) -> None:
         self.effort_left -= effort
@@ -97,7 +91,7 @@ class Solver:
             models = self._host.call(
                 "exclude_nearby", model[:variables], size, _CONFLICTS_PER_SLICE // _MODELS_PER_SLICE
             )
-            self._spend(_EFFORT_PER_CALL * (len(models) - 1))
+            self._spend(Nominal.CALL * (len(models) - 1))
             yield models
             self._budget.advance(len(models))
             size = min(2 * size, _MODELS_PER_SLICE)

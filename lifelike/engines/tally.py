@@ -23,6 +23,22 @@ _ENTRIES_IN_A_PIECE = 1 << 18
 _ENTRIES_LEFT_UNMERGED = 1 << 24
 
 
+class Counted(NamedTuple):
+    """The precursor counts of some targets.
+
+    Attributes:
+        counts: A flat array.
+        weight: How many targets each stands for.
+        populations: Gives each one's population.
+        targets_at: Gives the targets at some places of the array, and their mirror images.
+    """
+
+    counts: Array
+    weight: int
+    populations: Callable[[], Array]
+    targets_at: Callable[[Array], list[bytes]]
+
+
 class Run(NamedTuple):
     """Distinct counts, ascending, as int64 or else as Python ints, and how often each occurs."""
 

@@ -1,0 +1,20 @@
+"""The soups of a cell's light cone that leave it alive, which make its mean field."""
+
+from lifelike.engines.available import planner_for
+from lifelike.engines.carriers import Polynomials
+from lifelike.model.problems import light_cone
+from lifelike.model.transition import Transition
+from lifelike.planning.limits import refusing
+from lifelike.planning.tasks import OneSet
+from lifelike.resources import Budget
+
+LOWER_ORDER = "use a lower order", "simulate for an estimate"
+
+
+def live_soups(
+    transition: Transition, order: int, budget: Budget, engine: str | None = None
+) -> tuple[int, ...]:
+    """[population]: the soups of states 0 and 1 that leave the cell in state 1."""
+    with refusing(f"order {order}", budget, *LOWER_ORDER):
+        task = OneSet(Polynomials(light_cone(transition, order)), may_list=False, engine=engine)
+        return tuple(planner_for(task, budget).run(lambda engine: engine.answer()))

@@ -1,0 +1,182 @@
+"""The engines that any family can fall back on: each of its sets gets a planner of its own.
+
+One set's plan stands for all the others'.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lifelike.engines import sets
+from lifelike.engines.carriers import Carrier, Counts, Polynomials, Truth
+from lifelike.engines.families.base import (
+    HistogramEngine,
+    OutcomesEngine,
+    RulesEngine,
+    StatesEngine,
+    TargetsEngine,
+)
+from lifelike.engines.sets.base import SetEngine
+from lifelike.engines.tally import Counted
+from lifelike.model.cells import Array, every_pattern
+from lifelike.model.problems import light_cone
+from lifelike.model.symmetries import orbits, symmetries
+from lifelike.model.transition import Transition
+from lifelike.planning.costs import Limit, Seconds, Threshold, rough_float
+from lifelike.planning.offers import Certainty, Engine, Offer, Plan, UnsuitedError
+from lifelike.planning.planner import Planner
+from lifelike.planning.tasks import OneSet
+from lifelike.resources import Budget
+
+_CELLS_THAT_FIT_INT64 = 62
+
+
+class _OneByOne(Engine[Any]):
+    name, serves_any_name = "one-by-one", True
+
+    def planner(self, carrier: Carrier, budget: Budget, **details: Any) -> Planner[SetEngine]:
+        return Planner(OneSet(carrier, engine=self.task.engine, **details), budget, sets.ENGINES)
+
+    def answer(self, carrier: Carrier, budget: Budget, **details: Any) -> Any:
+        return self.planner(carrier, budget, **details).run(lambda engine: engine.answer())
+
+    def offer_for(self, count: int, example: Carrier, **details: Any) -> Offer:
+        """For so many sets. Memory is no obstacle yet, since each planner sees to its own."""
+        seconds, held = Seconds.QUESTION, 0
+        if rough_float(count) * seconds <= Limit.PREPARED_JOB:
+            plan = self.planner(example, self.budget.quiet(threads=1), **details).plan
+            seconds, held = seconds + (plan.cpu_seconds or 0), plan.peak_bytes
+        held = min(held, self.budget.memory_limit)
+        return Offer(Plan(self.name, None, held, rough_float(count) * seconds), Certainty.ESTIMATE)
+
+
+class TargetsOneByOne(_OneByOne, TargetsEngine):
+    def offer(self) -> Offer:
+        task = self.task
+        example = task.carrier_for(task.problem.constraints())
+        planner = self.planner(example, self.budget.quiet(threads=1))
+        # Later targets may lack a symmetry that halves this one's memory.
+        held = min(2 * planner.plan.peak_bytes, self.budget.memory_limit)
+        # They may also be easier, so a first one that may be refused tells nothing of the time.
+        seconds = planner.plan.cpu_seconds if planner.is_within_limits else None
+        for_each = Seconds.QUESTION + (seconds or 0)
+        self.holds_gil = planner.is_within_limits and for_each < Threshold.MOSTLY_IN_PYTHON
+        plan = Plan(self.name, None, held, task.size * for_each)
+        return Offer(plan, Certainty.UNKNOWN if seconds is None else Certainty.ESTIMATE)
+
+    def answers(self, targets: Array, budget: Budget) -> list[None]:
+        return [None] * len(targets)
+
+
+class StatesOneByOne(_OneByOne, StatesEngine):
+    def offer(self) -> Offer:
+        """Each state is counted, and then listed."""
+        return self.offer_for(2 * self.task.size, Counts(self.task.problem.constraints()))
+
+    def have_parents(self, states: Array) -> Array:
+        carriers = (Truth(self.task.problem.of(state).constraints()) for state in states)
+        return np.array([self.answer(each, self.budget) for each in carriers], dtype=bool)
+
+    def parents(self, states: Array, hold: Callable[[int], None]) -> tuple[Array, Array]:
+        parents: list[Array] = []
+        children: list[int] = []
+        for index, state in enumerate(states):
+            constraints = self.task.problem.of(state).constraints()
+            if count := self.answer(Counts(constraints), self.budget):
+                hold(count)
+                listing = self.planner(
+                    Truth(constraints), self.budget, needs_patterns=True, pattern_count=math.inf
+                )
+                parents += listing.run(lambda engine: engine.started_solutions())
+                children += [index] * count
+        found = np.array(parents, dtype=np.int16).reshape(-1, *states.shape[1:])
+        return found, np.array(children, dtype=np.int64)
+
+
+class RulesOneByOne(_OneByOne, RulesEngine):
+    def offer(self) -> Offer:
+        example = Polynomials(light_cone(self.task.transition, self.task.order))
+        return self.offer_for(self.task.size, example, may_list=False)
+
+    def coefficients(self, transition: Transition, budget: Budget) -> tuple[int, ...]:
+        soups = Polynomials(light_cone(transition, self.task.order))
+        return tuple(self.answer(soups, budget, may_list=False))
+
+
+class HistogramOneByOne(_OneByOne, HistogramEngine):
+    def offer(self) -> Offer:
+        example = Counts(self.task.problem.of(self._targets(range(1))[0]).constraints())
+        counts = self.offer_for(self.task.size, example)
+        # The histogram may take any memory that the counts can do without.
+        held = min(counts.plan.peak_bytes, self.budget.memory_limit // 2)
+        offer = self.sharded_offer(counts.seconds, self.task.size, held)
+        return replace(offer, certainty=counts.certainty)
+
+    @property
+    def _at_once(self) -> int:
+        """The targets in a shard. Several take milliseconds each."""
+        transition = self.task.problem.transition
+        is_small = transition.states ** len(transition.offsets) <= 512
+        return 16 if is_small and self.constraints.cell_count <= 100 else 1
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return "singly", self._at_once
+
+    @property
+    def shard_count(self) -> int:
+        return int(-(-self.task.size // self._at_once))
+
+    def _targets(self, numbers: range) -> Array:
+        problem = self.task.problem
+        if self.task.sample:
+            return np.asarray(self.task.sample(numbers), np.int16)
+        every = every_pattern(problem.transition.states, problem.target.shape, np.array(numbers))
+        return every.astype(np.int16)
+
+    def count(self, shard: int, budget: Budget) -> Iterator[Counted]:
+        targets = self._targets(range(self.task.size)[shard * self._at_once :][: self._at_once])
+        carriers = (Counts(self.task.problem.of(target).constraints()) for target in targets)
+        found = [self.answer(each, budget) for each in carriers]
+        yield Counted(
+            np.array(found, dtype=object if max(found) >> 63 else np.int64),
+            1,
+            lambda: np.count_nonzero(targets.reshape(len(targets), -1), axis=1),
+            lambda places: [target.tobytes() for target in targets[places].astype(np.uint8)],
+        )
+
+
+class OutcomesOneByOne(_OneByOne, OutcomesEngine):
+    """Outcomes that a symmetry of the rule maps to each other are counted once."""
+
+    def offer(self) -> Offer:
+        cone, cells = self.task.cone, self.task.cone.cell_count
+        if self.task.kept:
+            raise UnsuitedError("it keeps no cells of the soup")
+        count = -(-self.outcome_count // len(self._rearrangements()))
+        seconds = self.offer_for(count, Polynomials(cone), may_list=False).seconds
+        entry_bytes = 32 if cells <= _CELLS_THAT_FIT_INT64 else 64 + cells // 8
+        size = self.outcome_count * (cells + 1) * entry_bytes
+        return Offer(Plan(self.name, None, size, seconds), Certainty.ESTIMATE)
+
+    def _rearrangements(self) -> set[tuple[int, ...]]:
+        places = np.arange(math.prod(self.task.shape)).reshape(self.task.shape)
+        images = (move.apply(places) for move in symmetries(self.task.cone.transition))
+        return {tuple(image.flat) for image in images if image.shape == places.shape}
+
+    def tally(self) -> Array:
+        cone, cells = self.task.cone, math.prod(self.task.shape)
+        numbers = np.arange(self.outcome_count).reshape((cone.transition.states,) * cells)
+        kinds = orbits(numbers.transpose(order).ravel() for order in self._rearrangements())
+        targets = every_pattern(cone.transition.states, (cells,), kinds.leaders)
+        dtype = np.int64 if cone.cell_count <= _CELLS_THAT_FIT_INT64 else object
+        weights, quiet = np.zeros((len(targets), cone.cell_count + 1), dtype), self.budget.quiet()
+        self.budget.expect(len(targets))
+        for row, target in zip(weights, targets, strict=True):
+            soups = Polynomials(cone.with_target(cone.transition, target))
+            row[:] = self.answer(soups, quiet, may_list=False)
+            self.budget.advance(1)
+        return np.asarray(weights[kinds.of_item])

@@ -1,0 +1,28 @@
+"""The mean fields of many Moore rules up to order 2, which are quicker to count than to plan."""
+
+import numpy as np
+
+from lifelike.engines.families.base import RulesEngine
+from lifelike.engines.sets.cone import shallow
+from lifelike.engines.sets.cone.light_cone import LightCone
+from lifelike.model.cells import ANY
+from lifelike.model.neighbourhoods import MOORE
+from lifelike.model.transition import Transition
+from lifelike.planning.costs import Seconds
+from lifelike.planning.offers import Offer, Plan, UnsuitedError
+from lifelike.resources import Budget
+
+
+class SmallConesEngine(RulesEngine):
+    name = "cone"
+
+    def offer(self) -> Offer:
+        task = self.task
+        if task.order > 2 or task.transition.states > 2 or task.transition.offsets != MOORE:
+            raise UnsuitedError("it takes two-state Moore rules up to order 2")
+        return Offer(Plan(self.name, None, 0, task.size * Seconds.CONE_AT_DEPTH_2))
+
+    def coefficients(self, transition: Transition, budget: Budget) -> tuple[int, ...]:
+        known = np.full((2 * self.task.order + 1,) * 2, ANY)
+        square = LightCone(transition.table, transition.table, known, is_cell=known == ANY)
+        return tuple(shallow.count_soups(square, budget))

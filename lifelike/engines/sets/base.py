@@ -1,0 +1,75 @@
+"""The questions that an engine for one set answers."""
+
+from __future__ import annotations
+
+import random
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from lifelike.engines.carriers import Reals
+from lifelike.model.cells import Array
+from lifelike.planning.offers import Engine, UnsuitedError
+from lifelike.planning.tasks import OneSet
+from lifelike.resources import Budget
+
+
+class SetEngine(Engine[OneSet]):
+    """A method that returns None has proved that there is no solution.
+
+    An engine that offers only totals needs no more than `offer` and `total`.
+    """
+
+    takes = OneSet
+
+    def __init__(self, task: OneSet, budget: Budget) -> None:
+        super().__init__(task, budget)
+        self.constraints = task.carrier.constraints
+
+    @abstractmethod
+    def total(self) -> Any | None:
+        """The carrier's sum, over the solutions, of the product of the open cells' weights."""
+
+    def answer(self) -> Any:
+        """That total, as the user asked for it."""
+        return self.task.carrier.answer(self.total())
+
+    def require_cell_weights(self) -> None:
+        if not self.task.carrier.has_cell_weights:
+            raise UnsuitedError("it takes a Semiring; an Aggregator runs on the paper engine")
+
+    def solutions(self) -> Iterator[Array]:
+        """Each solution once, lazily."""
+        raise UnsuitedError("it gives totals only")
+
+    def started_solutions(self) -> Iterator[Array]:
+        """The same, once the first is found. Until then, another engine can still take over."""
+        solutions = self.solutions()
+        return chain(list(islice(solutions, 1)), solutions)
+
+    def optimum(self, largest: bool) -> Array | None:
+        """A solution of the least or the greatest population."""
+        raise UnsuitedError("it gives totals only")
+
+    def sparse(
+        self, first: Callable[[], Array | None], generator: np.random.Generator
+    ) -> Array | None:
+        """A solution of low population. `first` finds one to start from, if that is needed."""
+        return self.optimum(largest=False)
+
+    def sample(
+        self, size: int, generator: random.Random, chances: Reals | None = None
+    ) -> list[Array] | None:
+        """Independent solutions: exactly uniform, or in proportion to their positive `chances`."""
+        raise UnsuitedError("it gives totals only")
+
+    def marginals(self, chances: Reals) -> Array | None:
+        """[cell]: the share of the solutions' positive `chances` in which it is not dead."""
+        raise UnsuitedError("it gives totals only")
+
+    def forced(self) -> Array | None:
+        """[cell]: its state if all solutions agree, and else ANY."""
+        raise UnsuitedError("it gives totals only")

@@ -1,0 +1,148 @@
+"""Every cost and threshold that a choice of method rests on.
+
+No checkpoint and no exact answer depends on them, so any may be tuned. The benchmark's `plans`
+section sets the plans that they give beside what it measures.
+"""
+
+import math
+from typing import NamedTuple
+
+
+class Seconds:
+    """Fitted: the time on one core for one of each."""
+
+    QUESTION = 1e-3  # laying out a small target, and planning it
+    ROWS_BYTE = 3.3e-11  # a byte that the butterflies write, with 256-bit vectors
+    ROWS_PRODUCT = 6.7e-10  # a product in the join of two halves
+    ROWS_ROW = 2e-5  # the call from Python for one row
+    RING_BYTE = 2.5e-11  # a byte of the lines that a lap adds
+    RING_STEP = 5e-5  # the call from Python for one row of a lap
+    RING_PAIR = 2e-7  # a pair of rows, in building the graph
+    RING_EDGE = 2e-8  # three rows that may follow each other, likewise
+    RING_CUT = 1e-3  # cutting a ring open at one start
+    FRONTIER_KEY = 6e-8  # a key in one layer
+    FRONTIER_STEP = 1e-4  # the calls from Python for one cell
+    CONE_AT_DEPTH_2 = 5e-4  # a whole light cone
+    CONE_ROW_AT_DEPTH_3 = 0.012  # one side of a middle row
+    DEEP_TABLES = 0.2  # what the middle rows of depth 4 share
+    DEEP_ROW = 0.1  # setting up one of those
+    DEEP_TRIPLE = 3e-8  # an (x1, x2, x3), in building the halves
+    DEEP_TERM = 6e-8  # a term of a half, for each y4 that it meets
+    PAPER_EXTENSION = 1e-6  # adding one row to one bottom
+    FORWARD_LOOKUP = 5e-9  # an input of a check, for one candidate
+    PRODUCT_TERM = 8e-11  # a term of one target's sum
+    PRODUCT_EXACT_TERM = 1e-7  # the same in Python integers, where a float would round
+    PRODUCT_CORE = 5e-5  # the calls from Python for one core of a shard
+    PRODUCT_TRIPLE = 1e-9  # an entry of the relation between rows, each time that it is read
+    CHOSEN_SET_UP = 2e-8  # building an entry of that relation
+    CHOSEN_CORE = 1e-4  # the calls from Python for one core and one row of a stack
+    CHOSEN_ROW = 5e-8  # sorting one row of one target
+    CHOSEN_TRIPLE = 2e-11  # an entry of the relation, for that row
+    BATCH_FORMULA = 4e-3  # the solver's formula for one shape
+    BATCH_TARGET = 5e-4  # one target as assumptions
+    TALLIED_TARGET = 4e-8  # a target's count, in a histogram
+    CENSUS_CELL = 1e-9  # stepping one cell of one state
+    TABLED_STATE = 3e-8  # a state of a grid, stepped and sorted
+    SOUP_CHECK = 1.5e-9  # a check of one soup
+    SOUP_LATER_INPUT = 1e-9  # an input of a check after the first step
+    TALLIED_SOUP = 8e-9  # a soup's outcome, in a histogram
+    STRIP_MIDDLE_ROW = 1.5  # all the soups with one middle row
+    WALSH_BUTTERFLY = 8e-10  # a soup and a cell, in one transform
+    NEIGHBOUR_CUBED = 3e-7  # for the damage in a counting rule, the cube of its neighbours
+    SIMULATED_WORD = 4e-9  # 64 cells and one neighbour, for a step
+
+
+class Bytes:
+    """Fitted: the memory for one of each."""
+
+    RING_PAIR = 24  # a pair of rows in the graph
+    RING_EDGE = 2  # three rows that may follow each other
+    FRONTIER_KEY = 60  # a key with its edges and its hash slots, but no value
+    FORMULA_INPUT = 2000  # the solver's clauses for an input of a two-state check
+    LOCAL_INPUT = 300  # the local search's beliefs and indices, for an input of a check
+    PAPER_BOTTOM = 400  # an entry of the map from bottoms
+    PAPER_EXTENSION = 32  # one way to add a row
+    BATCH_SOLVERS = 128 << 20  # one thread's solvers, for every symmetry
+    CENSUS_TARGET = 32  # a target's count, while its shard is tallied
+    CENSUS_BLOCKS = 16 << 20  # the states that are being stepped
+    DISTINCT_COUNT = 120  # a histogram's two ints, and the arrays that they are made from
+    TALLY_ENTRY = 24  # the soups of one outcome and population, with the copies made of them
+    TABLED_STATE = 8  # a state of a grid, with its child
+    ANSWER = 64  # one of a batch
+    WEIGHT = 40  # a count for one population within that
+    ATLAS_RULE = 1500  # its record
+
+
+class Nominal:
+    """Work, in the seconds that it usually takes.
+
+    Searches count these in place of the clock, so that the same call finds the same pattern.
+    """
+
+    CLAUSE = 3e-6  # loading it into the solver
+    CALL = 2e-4  # a call to the solver that ends at once
+    SLICE = 0.15  # one that runs out of conflicts
+    WINDOW_UPDATE = 6e-7  # in belief propagation
+    GUESS = 0.003  # weighing up one guess at a patch
+    ROUND = 0.01  # the upkeep of a round of thinning
+
+
+class Limit:
+    """The most estimated seconds on one core that are accepted."""
+
+    QUESTION = 7 * 86_400  # for one that can take no checkpoint
+    MEASURE = 2 * 3600  # for blocks, correlations, damage and noise
+    UNPREPARED_JOB = 2 * 3600  # for a job that could take a checkpoint or an executor, but has none
+    PREPARED_JOB = 10 * 365 * 86_400
+
+
+class Threshold:
+    """Where one way gives over to another. Times are in seconds on one core."""
+
+    WORTH_ASKING = 1.0  # below it, further offers would cost a fair part of the task
+    WORTH_ASKING_PER_CHECK = 0.005  # the same for a long target, whose offers take longer
+    WORTH_REFINING = 10.0  # below it, so would closer estimates
+    WORTH_SAVING = 600.0  # from here, a caller with a checkpoint or an executor would rather shard
+    WORTH_A_RING_GRAPH = 2.0  # the longest that it may take just to refine an offer
+    WORTH_A_GUESS_AT_CUTS = 0.03  # above it, a ring's offer to sample is only an estimate
+    WORTH_THREADS = 0.01  # on a ring
+    MOSTLY_IN_PYTHON = 0.02  # quicker questions hold the GIL, so they get processes
+    LARGE_FORMULA_BYTES = 21 << 20  # about 34×34 in Life: it gets a process, and lists only by name
+    CHOSEN_RELATION_BITS = 21  # five cells across in Life; past that, `rows` is as quick
+    TABLED_STATES = 1 << 28  # sorting more would not hear Ctrl-C for seconds
+
+
+class Effort(NamedTuple):
+    """The nominal seconds that an engine of unknown cost may take: in all, and for one pattern."""
+
+    seconds: float = math.inf
+    seconds_for_each: float = math.inf
+
+
+class Patience(NamedTuple):
+    """A known cost up to `seconds` is simply paid. Of a longer one, a search first gets `share`."""
+
+    seconds: float
+    share: float
+
+
+class Search:
+    """What a search is given. The patience depends on which patterns settle the question."""
+
+    FOR_ANY = Patience(0.3, 0.5)
+    FOR_THE_BEST = Patience(5.0, 0.05)
+    FOR_A_GOOD_ONE = Patience(1.0, math.inf)
+    FOR_ALL = Patience(30.0, 0.05)
+    LISTING = Effort(30.0, 8.0)  # where nobody asked for a listing by name
+    LISTING_BEFORE_A_GAMBLE = Effort(0.5, 8.0)
+    FOR_A_TARGET_OF_A_BATCH = 0.5  # then the target gets a planner of its own
+    FOR_A_SYMMETRIC_PARENT = 0.01  # which is one slice
+    FOR_A_REPAIR = 0.3  # on the way back, times the number of the attempt
+    FOR_A_REPAIR_IN_THINNING = 0.15
+    FOR_AN_OPTIMAL_PATCH = 0.3
+    HEAD_START_PER_INPUT = 1e-4  # of the local search: twice the time to load the clauses
+
+
+def rough_float(count: int) -> float:
+    """A count as a float for estimates, however large it is."""
+    return float(min(count, 10**200))

@@ -1,43 +1,67 @@
-"""Made everything in files/, under release 0.1.0 (commit 32a4ade). Never run it under another.
+"""Made each folder of files/, under the release that it is named for. Never run it under another.
 
-cd tests && /path/to/that/release/bin/python -m release.make_files
+cd tests && /path/to/that/release/bin/python -m release.make_files COMMIT
 """
 
 import json
 import pickle
+import sys
 from contextlib import suppress
 
-from release import cases
-from release.cases import FILES
+from release.cases import RELEASES
+from release.observing import flags, plain, printed_json, public_names, put_to_work
 
 
-def stop_half_way(done, total):
-    if total and done >= total // 2:
-        raise KeyboardInterrupt
+def stop_after(share, job, checkpoint):
+    def progress(done, total):
+        if total and done >= int(total * share):
+            raise KeyboardInterrupt
+
+    with suppress(KeyboardInterrupt):
+        job(checkpoint=checkpoint, threads=1, progress=progress)
 
 
-def write_json(name, entries):
+def write_pickles(value, folder, name):
+    """Pickle it again after use if it then holds more. Return what the use gave."""
+    (folder / f"{name}.pickle").write_bytes(fresh := pickle.dumps(value))
+    answers = put_to_work(value)
+    if len(used := pickle.dumps(value)) > len(fresh) and not isinstance(value, Exception):
+        (folder / f"{name}.used.pickle").write_bytes(used)
+    return answers
+
+
+def write_json(path, entries):
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
-    (FILES / name).write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def main():
-    FILES.mkdir()
-    for name, job in cases.JOBS.items():
-        with suppress(KeyboardInterrupt):
-            job(checkpoint=FILES / f"{name}.sqlite", threads=1, progress=stop_half_way)
-    for name, job in cases.EXPORTS.items():
-        job().write(FILES / name)
-    for name, pattern in cases.PATTERNS.items():
-        pattern.write(FILES / name)
-    for name, value in cases.PICKLES.items():
-        (FILES / f"{name}.pickle").write_bytes(pickle.dumps(value))
-    write_json("jobs.json", {name: cases.plain(job()) for name, job in cases.JOBS.items()})
-    write_json("answers.json", {name: cases.plain(ask()) for name, ask in cases.QUESTIONS.items()})
-    write_json("commands.json", {line: cases.printed_json(line) for line in cases.COMMAND_LINES})
-    write_json("flags.json", {name: cases.flags(name) for name in cases.COMMANDS.split()})
-    write_json("names.json", cases.public_names())
+def main(commit):
+    [release] = (each for each in RELEASES if each.commit == commit)
+    folder = release.folder
+    folder.mkdir()
+    for share, jobs in ((1 / 2, release.jobs), (0, release.vast_jobs)):
+        for name, job in jobs.items():
+            stop_after(share, job, folder / f"{name}.sqlite")
+    for name, job in release.exports.items():
+        job().write(folder / name)
+    for name, pattern in release.patterns.items():
+        pattern.write(folder / name)
+    jobs = {name: plain(job()) for name, job in release.jobs.items()}
+    for name, line in release.saving_commands.items():
+        jobs[name] = printed_json(f"{line} --checkpoint {name}.sqlite", folder)
+    records = {
+        "jobs": jobs,
+        "pickles": {
+            name: write_pickles(make(), folder, name) for name, make in release.pickles.items()
+        },
+        "answers": {name: plain(ask()) for name, ask in release.questions.items()},
+        "commands": {line: printed_json(line, folder) for line in release.command_lines},
+        "flags": {name: flags(name) for name in release.commands},
+        "names": public_names(),
+    }
+    for name, entries in records.items():
+        write_json(folder / f"{name}.json", entries)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -8,7 +8,7 @@ import warnings
 from contextlib import closing
 
 import pytest
-from release.cases import FILES, JOBS
+from release.cases import FIRST
 from shards import run
 
 from lifelike import CheckpointError, LifelikeWarning
@@ -110,16 +110,16 @@ def test_the_warning_says_what_was_kept(path, whole):
 
 @pytest.mark.parametrize("block", [0, 2, 5])
 def test_a_damaged_checkpoint_of_the_release(path, block):
-    path.write_bytes(zeroed((FILES / "product.sqlite").read_bytes(), block * BLOCK))
+    path.write_bytes(zeroed((FIRST.folder / "product.sqlite").read_bytes(), block * BLOCK))
     with pytest.warns(LifelikeWarning, match="rebuilt with the [1-9]"):
-        assert JOBS["product"](checkpoint=path) == JOBS["product"]()
+        assert FIRST.jobs["product"](checkpoint=path) == FIRST.jobs["product"]()
 
 
 def test_shards_of_no_known_job_are_neither_trusted_nor_destroyed(path):
-    damaged = zeroed((FILES / "product.sqlite").read_bytes(), BLOCK)
+    damaged = zeroed((FIRST.folder / "product.sqlite").read_bytes(), BLOCK)
     path.write_bytes(damaged)
     with pytest.raises(CheckpointError, match="damaged, and no longer says whose it is"):
-        JOBS["product"](checkpoint=path)
+        FIRST.jobs["product"](checkpoint=path)
     assert (path.read_bytes(), os.listdir(path.parent)) == (damaged, [path.name])
 
 

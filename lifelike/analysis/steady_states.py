@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import product
 from math import comb
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -18,13 +18,16 @@ from lifelike.model.cells import Array
 from lifelike.model.transition import Transition
 from lifelike.notation.rules import decay
 
+if TYPE_CHECKING:
+    from lifelike.analysis.steady_state_proofs import ExactMap
+
 Stability: TypeAlias = Literal["stable", "unstable", "marginal"]
 
 _MARGINAL_WITHIN = 1e-6  # Floats place a double eigenvalue only to about 1e-8.
 _MOST_STATES, _MOST_TERMS_AT_ONCE = 6, 30_000_000
 _TERMS_FOR_A_BOX = 100  # What a box costs apart from its terms.
 _HALVINGS, _NEWTON_STEPS = 10, 60
-_ROUNDING, _SAME_WITHIN, _MOST_MARGINAL_STATES = 1e-13, 1e-4, 32
+_ROUNDING, _SAME_WITHIN = 1e-13, 1e-10
 
 
 @dataclass(frozen=True)
@@ -137,13 +140,14 @@ def _monomials(points: Array, powers: Array) -> Array:
 
 def _search(transition: Transition) -> tuple[SteadyState, ...]:
     """Rule out boxes of densities, and start Newton's method in each small one that is left."""
+    from lifelike.analysis.steady_state_proofs import ExactMap
+
     if transition.states > _MOST_STATES:
         raise GaveUpError(
             f"the search for steady states takes up to {_MOST_STATES} states, unless cells decay "
             f"as in Generations; this rule has {transition.states}"
         )
     step, identity = _DensityMap(transition), np.eye(transition.states - 1)
-    # The pure states come first, so that one which is steady is reported exactly.
     points = np.vstack([np.eye(transition.states), _with_state_0(_suspects(step))])
     settled = []
     for _ in range(_NEWTON_STEPS):
@@ -157,14 +161,25 @@ def _search(transition: Transition) -> tuple[SteadyState, ...]:
     points = points[np.abs(step(points) - points).max(axis=1) < _ROUNDING]
     points = points[points[:, 0] > -_ROUNDING]
 
-    found = []
+    found = _proved(ExactMap(step.powers, step.counts), points)
+    return tuple(
+        SteadyState(densities, _stability(step.jacobians(np.array([densities]))[0]))
+        for densities in sorted(found, key=lambda densities: densities[1:])
+    )
+
+
+def _proved(exact: ExactMap, points: Array) -> set[tuple[float, ...]]:
+    """The steady states that these points stand for. Each must lead to one."""
+    found = set()
     while len(points):
-        densities = tuple(np.where(points[0] < _ROUNDING, 0, points[0]).tolist())
-        found.append(SteadyState(densities, _stability(step.jacobians(points[:1])[0])))
-        if sum(state.stability == "marginal" for state in found) > _MOST_MARGINAL_STATES:
+        densities = exact.steady_state_from(points[0])
+        if densities is None:
             raise _not_isolated()
-        points = points[np.abs(points - points[0]).max(axis=1) > _SAME_WITHIN]
-    return tuple(sorted(found, key=lambda state: state.densities[1:]))
+        found.add(densities)
+        # Floats stall all around a multiple root, and points that stalled together go on together.
+        together = max(_SAME_WITHIN, np.abs(points[0] - densities).max() / 2)
+        points = points[np.abs(points - points[0]).max(axis=1) > together]
+    return found
 
 
 def _suspects(step: _DensityMap) -> Array:
@@ -195,5 +210,5 @@ def _with_state_0(others: Array) -> Array:
 def _not_isolated() -> GaveUpError:
     return GaveUpError(
         "the search for steady states could not tell them apart: the rule may conserve a density, "
-        "or have too many states; simulate with shuffle follows the same map"
+        "or have a multiple root or too many states; simulate with shuffle follows the same map"
     )

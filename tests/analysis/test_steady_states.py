@@ -1,11 +1,13 @@
 import pickle
 from itertools import product
+from math import comb
 
 import numpy as np
 import pytest
+import sympy
 from brute_force import MOORE, VON_NEUMANN, random_table
 
-from lifelike import ArgumentError, GaveUpError, LifelikeWarning, MeanField, Rule
+from lifelike import ArgumentError, GaveUpError, LifelikeWarning, MeanField, Rule, SteadyState
 
 LINE = [(-1,), (0,), (1,)]
 
@@ -95,12 +97,84 @@ def test_a_conserved_density_is_not_passed_off_as_a_few_states():
         assert field.living_density() is None
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("field", [Rule("Life").mft(), Rule("W184").mft(2), MeanField([1, 0])])
-def test_two_states_agree_with_fixed_points(field):
-    assert [(s.densities, s.stability, s.isolated) for s in field.steady_states()] == [
-        ((1 - p.density, p.density), p.stability, p.isolated) for p in field.fixed_points()
+def test_a_curve_of_unstable_states_is_not_listed_point_by_point():
+    # States 0 and 1 are conserved among themselves, and state 2 spreads.
+    spreading = Rule.from_function(lambda cells: 2 if 2 in cells else cells[1], LINE, 3)
+    with pytest.raises(GaveUpError, match="conserve"):
+        spreading.mft().steady_states()
+
+
+def densities_of(rule):
+    return [state.densities for state in rule.mft().steady_states()]
+
+
+@pytest.mark.parametrize("offsets", [LINE, VON_NEUMANN, MOORE])
+def test_a_multiple_root_is_one_state(offsets):
+    # The density of state 1 goes from x to x - x^n, and state 2 dies at once.
+    rule = Rule.from_function(lambda cells: int(cells[1] == 1 and set(cells) != {1}), offsets, 3)
+    assert densities_of(rule) == [(1, 0, 0)]
+
+
+def test_states_near_a_multiple_root_are_those_of_exact_algebra():
+    rule = Rule("Table(3/-1;0;1;2/QACUVVqliACqVVVAqKBUAFYVKhiA)")
+    x, y = sympy.symbols("x y")
+    terms = map(sympy.prod, product([1 - x - y, x, y], repeat=4))
+    after = [0, 0, 0]
+    for term, state in zip(terms, rule.table, strict=True):
+        after[state] += term
+    changes = [sympy.expand(after[1] - x), sympy.expand(after[2] - y)]
+    xs, ys = (
+        {root.n(60) for root in sympy.real_roots(sympy.resultant(*changes, other))}
+        for other in (y, x)
+    )
+    expected = [
+        (float(1 - a - b), float(a), float(b))
+        for a, b in sorted(product(xs, ys))
+        if min(a, b, 1 - a - b) >= 0
+        and all(abs(change.subs({x: a, y: b})) < 1e-40 for change in changes)
     ]
+    assert densities_of(rule) == expected
+
+
+def test_a_start_where_the_derivative_is_singular():
+    assert densities_of(Rule("Table(3/0;1;2/AAClVUqoqA)")) == [(1, 0, 0), (0, 0, 1), (0, 1, 0)]
+
+
+def rule_with_changes(weights):
+    """State 2 dies at once. Without it, x grows by the sum of weights[k] x^k (1-x)^(n-k)."""
+    cells = len(weights) - 1
+    live_ones_left = [
+        weight + (comb(cells - 1, live - 1) if live else 0) for live, weight in enumerate(weights)
+    ]
+    outcomes = {}
+    for neighbours in product((0, 1), repeat=cells):
+        outcomes[neighbours] = int(live_ones_left[sum(neighbours)] > 0)
+        live_ones_left[sum(neighbours)] -= outcomes[neighbours]
+    assert not any(live_ones_left)
+    line = [(place,) for place in range(cells)]
+    return Rule.from_function(lambda neighbours: outcomes.get(neighbours, 0), line, 3)
+
+
+def test_double_roots_between_the_pure_states():
+    # In t = x / (1-x), these are -t (t - 1)^2 and -t^2 (t^2 - t - 1)^2.
+    assert densities_of(rule_with_changes([0, -1, 2, -1, 0])) == [
+        (1, 0, 0),
+        (0.5, 0.5, 0),
+        (0, 1, 0),
+    ]
+    _, golden, _ = densities_of(rule_with_changes([0, 0, -1, -2, 1, 2, -1, 0]))
+    assert golden == pytest.approx(((3 - 5**0.5) / 2, (5**0.5 - 1) / 2, 0), abs=2e-16)
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_states():
+    # Rule 110 takes x to 2x - x^2 - x^3, with slope 2 at 0 and -0.382 at the golden section.
+    empty, golden = Rule("W110").mft().steady_states()
+    assert (empty.densities, empty.stability, golden.stability) == ((1, 0), "unstable", "stable")
+    assert golden.densities == pytest.approx(((3 - 5**0.5) / 2, (5**0.5 - 1) / 2), abs=2e-16)
+    assert MeanField([1, 0]).steady_states() == (SteadyState((0.5, 0.5), "marginal"),)
+    traffic = Rule("W184").mft(2).steady_states()
+    assert traffic == tuple(SteadyState(pure, "marginal", False) for pure in [(1, 0), (0, 1)])
 
 
 def test_more_states_warn_of_fixed_points_and_settle_only_at_order_1():

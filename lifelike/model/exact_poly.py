@@ -1,10 +1,15 @@
 """The polynomials that users get. Importing this imports sympy, which is slow."""
 
 import math
+from collections.abc import Iterator, Mapping, Set
+from decimal import Decimal
+from numbers import Complex, Rational
 from typing import Any
 
 import numpy as np
 import sympy
+
+_FLOAT_BITS = 53
 
 
 # Stored pickles name this class and its module. sympy prints its name.
@@ -17,24 +22,73 @@ class Poly(sympy.Poly):  # type: ignore[misc]
     __slots__ = ()
 
     def eval(self, x: Any, a: Any = None, auto: bool = True) -> Any:
-        value = super().eval(_exact(x), _exact(a), auto)
-        is_rounded = _has_float(x) or _has_float(a)
-        return sympy.Float(value, precision=53) if is_rounded and value.is_Rational else value
+        """As in sympy. Arrays of values are broadcast together, and give an array."""
+        if a is not None:
+            values = {x: a}
+        elif isinstance(x, dict):
+            values = x
+        else:
+            listed = x if isinstance(x, tuple | list) else [x]
+            if len(listed) > len(self.gens):
+                raise ValueError("too many values provided")
+            values = dict(zip(self.gens, listed, strict=False))
+
+        def at(*point: Any) -> Any:
+            floats, result = _Floats(), self
+            for symbol, value in zip(values, point, strict=True):
+                result = sympy.Poly.eval(result, symbol, floats.exact(value), auto)
+            return floats.rounded(result)
+
+        if not any(isinstance(value, np.ndarray | list) for value in values.values()):
+            return at(*values.values())
+        points = np.broadcast(*values.values())
+        results = [at(*point) for point in points]
+        is_real = all(result.is_Number for result in results)
+        return np.fromiter(results, float if is_real else object).reshape(points.shape)[()]
+
+    def subs(self, *arguments: Any, **options: Any) -> Any:
+        """As in sympy, or with arrays as in `eval`."""
+        floats = _Floats()
+        match arguments:
+            case (symbol, np.ndarray() as values):
+                return self.eval(symbol, values)
+            case (dict() as mapping,) if np.ndarray in map(type, mapping.values()):
+                return self.eval(mapping)
+        return floats.rounded(super().subs(*floats.exact(arguments), **options))
+
+    def as_expr(self, *values: Any) -> Any:
+        floats = _Floats()
+        return floats.rounded(super().as_expr(*floats.exact(values)))
 
 
-def _is_float(number: Any) -> bool:
-    return isinstance(number, float | np.floating) and math.isfinite(number)
+class _Floats:
+    """Turns the floats in some arguments into their shortest decimals, and rounds the result."""
 
+    def __init__(self) -> None:
+        self._bits = 0
 
-def _has_float(values: Any) -> bool:
-    values = list(values.values()) if isinstance(values, dict) else values
-    return any(map(_is_float, values)) if isinstance(values, tuple | list) else _is_float(values)
+    def exact(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {symbol: self.exact(each) for symbol, each in value.items()}
+        if isinstance(value, tuple | list | Set | Iterator):
+            return [self.exact(each) for each in value]
+        if isinstance(value, float | np.floating) and math.isfinite(value):
+            self._bits = max(self._bits, _FLOAT_BITS)
+            return sympy.Rational(str(value))
+        if isinstance(value, sympy.Float):
+            self._bits = max(self._bits, _FLOAT_BITS, value._prec)
+            is_plain = sympy.Float(float(value)) == value
+            return sympy.Rational(str(float(value) if is_plain else value))
+        if isinstance(value, sympy.Expr):
+            return value.xreplace({each: self.exact(each) for each in value.atoms(sympy.Float)})
+        if isinstance(value, Complex | Decimal) and not isinstance(value, Rational):
+            return self.exact(sympy.sympify(value))
+        return value
 
-
-def _exact(values: Any) -> Any:
-    """What `eval` takes, with each float as its shortest decimal."""
-    if isinstance(values, dict):
-        return {symbol: _exact(value) for symbol, value in values.items()}
-    if isinstance(values, tuple | list):
-        return list(map(_exact, values))
-    return sympy.Rational(str(values)) if _is_float(values) else values
+    def rounded(self, result: Any) -> Any:
+        """A result that still has symbols stays exact, since its terms can still cancel."""
+        if not self._bits or not isinstance(result, sympy.Expr) or not result.is_number:
+            return result
+        if result.is_Rational:
+            return sympy.Float(result, precision=self._bits)
+        return result.evalf(int(self._bits * math.log10(2)), maxn=10_000)

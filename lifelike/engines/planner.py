@@ -222,10 +222,10 @@ class _Contradiction(Engine):
     def solutions(self) -> Iterator[Array]:
         return iter(())
 
-    def _nothing(self, *arguments: object) -> None:
+    def _nothing(self, *arguments: object, **keywords: object) -> None:
         return None
 
-    optimum = sample = marginals = forced = _nothing  # type: ignore[assignment]
+    optimum = sample = marginals = forced = _nothing
 
 
 def check_engine_name(name: str | None) -> None:

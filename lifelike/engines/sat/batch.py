@@ -189,7 +189,7 @@ class _Formula:
 def _with_open_image(whole: Constraints, orbit_of_cell: Array, image_cells: Array) -> Constraints:
     """One variable for each orbit of cells, and a new one for each of these cells of the image."""
     transition, last = whole.transition, whole.generations[-1]
-    orbits, states = int(orbit_of_cell.max()) + 1, transition.states
+    orbits, states = int(orbit_of_cell.max(initial=-1)) + 1, transition.states
     first_output = orbits + len(whole.allowed) - whole.cell_count - states
     first_constant = first_output + len(image_cells)
     renumbered = np.r_[orbit_of_cell, orbits:first_output, first_constant : first_constant + states]

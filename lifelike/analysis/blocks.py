@@ -90,8 +90,11 @@ class Blocks:
     def entropy(self, density: float) -> float:
         """The Shannon entropy of the whole block, in bits."""
         chances = self._chances(density)
-        chances = chances[chances > 0]
-        return max(0.0, float(-(chances * np.log2(chances)).sum()))
+        chances = np.sort(chances[chances > 0])
+        logarithms = np.log(chances)
+        if chances[-1] > 0.5:  # Near 1, the others' sum has the digits that this has lost.
+            logarithms[-1] = np.log1p(-chances[:-1].sum())
+        return max(0.0, float(-(chances * logarithms).sum() / math.log(2)))
 
     def _chances(self, density: float) -> Array:
         """No term is negative, so nothing cancels, and no factor is above 1."""
@@ -102,7 +105,7 @@ class Blocks:
             for live in range(cells + 1)
         ]
         # Unlike a matrix product, this gives equal rows equal sums.
-        return np.asarray((self._shares * of_population).sum(axis=1))
+        return np.asarray(np.minimum((self._shares * of_population).sum(axis=1), 1))
 
     @cached_property
     def _shares(self) -> Array:

@@ -188,7 +188,7 @@ class MeanField:
 
         Raises:
             ArgumentError: For more than two states above order 1.
-            GaveUpError: If a rule of your own has too many of them to tell apart.
+            GaveUpError: If a rule of your own has some that cannot be told apart and proved.
 
         Examples:
             >>> from lifelike import Rule
@@ -317,7 +317,8 @@ class MeanField:
             for count, live, rest in self._terms():
                 term = float(count) * alive**live * dead**rest
                 total = total + np.ldexp(term, live * alive_shift + rest * dead_shift)
-        return np.asarray(total)
+        is_chance = (densities >= 0) & (densities <= 1)
+        return np.where(is_chance, np.minimum(total, 1), total)
 
     def _sympy_(self) -> sympy.Expr:
         return self.expr

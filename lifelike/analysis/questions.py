@@ -25,6 +25,7 @@ from lifelike.engines.carriers import (
     Truth,
     carrier_for,
 )
+from lifelike.engines.carriers.near_one import refined_logarithm
 from lifelike.engines.planner import Planner
 from lifelike.engines.sat.bounds import Bounds
 from lifelike.errors import ArgumentError, GaveUpError, whole_number
@@ -102,11 +103,18 @@ class Questions:
 
     def probability(self, density: ArrayLike) -> float:
         chances = self._chances(density)
-        return chances.answer(self._planner_with(chances).total())
+        return min(1.0, chances.answer(self._planner_with(chances).total()))
 
     def log_probability(self, density: ArrayLike) -> float:
         chances = self._chances(density)
-        return chances.logarithm(self._planner_with(chances).total())
+        logarithm = chances.logarithm(self._planner_with(chances).total())
+        # The engine that was asked for may hold nothing but floats.
+        return refined_logarithm(
+            logarithm,
+            chances.constraints,
+            self._densities(density),
+            lambda carrier: replace(self, engine=None)._planner_with(carrier).total(),
+        )
 
     def _chances(self, density: ArrayLike) -> Reals:
         return Reals.of_soup(self.constraints.from_soup(), self._densities(density))

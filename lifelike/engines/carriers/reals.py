@@ -91,7 +91,8 @@ class Reals(Carrier):
         """Each pattern weighs its chance in a soup with these densities, one for each cell."""
         weights = np.zeros((constraints.cell_count, constraints.transition.states))
         weights[:, 0], weights[:, 1] = 1 - densities, densities
-        scales = _scales(weights)
+        # A cell whose state is certain weighs exactly 1, which a scale would round.
+        scales = np.where((densities == 0) | (densities == 1), 1.0, _scales(weights))
         weights *= scales[:, None]
         # Where 1 - density was rounded, this rounds differently in each cell.
         weights[:, 0] = np.where(densities < 0.5, scales - weights[:, 1], weights[:, 0])

@@ -93,7 +93,7 @@ class ChosenTargets:
         by_state = np.pad([1 - density, density], (0, layout.transition.states - 2))
         rows = every_pattern(layout.transition.states, (math.prod(layout.precursor_row_shape),))
         sums = self._sums(targets, by_state[rows].prod(axis=1), budget)
-        return [total if total > _SMALLEST_SURE_CHANCE else None for total in sums]
+        return [min(total, 1.0) if total > _SMALLEST_SURE_CHANCE else None for total in sums]
 
     def _sums(self, targets: Array, weights: Array, budget: Budget) -> list[float]:
         """Over each target's precursors, the product of their rows' weights."""

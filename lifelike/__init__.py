@@ -1,7 +1,9 @@
 """Exact answers about the past of cellular automata."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
+from lifelike import pickles as _pickles
 from lifelike import semirings
 from lifelike.algebra.soup import damage_symbol, density_symbol
 from lifelike.analysis.atlas.records import AtlasRecord
@@ -79,4 +81,7 @@ def __getattr__(name: str) -> Any:
         from importlib.metadata import version
 
         return version("lifelike-ca")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _pickles.part(name)
+
+
+_pickles.register(sys.modules[__name__])

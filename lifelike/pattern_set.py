@@ -272,6 +272,9 @@ class PatternSet:
         shape = describe_shape(self.shape)
         return f"<PatternSet: {shape} {kind} in {self._rule}, {self.boundary} boundary>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_constraints"}
+
     @cached_property
     def _constraints(self) -> Constraints:
         constraints = self._problem.constraints()

@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import os
 import pkgutil
 import re
@@ -64,6 +65,15 @@ def test_commands_in_pages(page):
         )
 
 
+class OwnFinder(doctest.DocTestFinder):
+    """Public classes say that the package is their module, so it goes by where code was written."""
+
+    def _from_module(self, module, thing):
+        if isinstance(thing, type) and thing.__module__ == "lifelike":
+            return f"class {thing.__name__}" in inspect.getsource(module)
+        return super()._from_module(module, thing)
+
+
 @pytest.mark.thorough
 def test_docstrings():
     names = [
@@ -71,9 +81,12 @@ def test_docstrings():
         for module in pkgutil.walk_packages([str(Path(lifelike.__file__).parent)], "lifelike.")
     ]
     modules = [importlib.import_module(name) for name in names if "._" not in name]
-    results = [doctest.testmod(module, optionflags=FLAGS) for module in modules]
-    assert sum(result.attempted for result in results)
-    assert not sum(result.failed for result in results)
+    runner = doctest.DocTestRunner(optionflags=FLAGS)
+    tests = {test.docstring: test for module in modules for test in OwnFinder().find(module)}
+    for test in tests.values():
+        runner.run(test)
+    assert any(test.name.endswith("Rule.preimages") and test.examples for test in tests.values())
+    assert not runner.failures
 
 
 @pytest.mark.slow

@@ -285,6 +285,7 @@ def test_blocks_are_a_value():
     blocks = LIFE.blocks((2, 2))
     again = pickle.loads(pickle.dumps(blocks))
     assert (again, hash(again)) == (blocks, hash(blocks))
+    assert again.probabilities(0.3).tolist() == blocks.probabilities(0.3).tolist()
     assert again.polynomial("2o$2o!") == blocks.polynomial([[1, 1], [1, 1]])
     assert blocks != LIFE.blocks((2, 1))
     assert (blocks.entropy(0), blocks.probabilities(1)[0]) == (0, 1)

@@ -79,7 +79,8 @@ def _plan(
 ) -> tuple[dict[_Kind, _Method], float]:
     """How each kind of rule gets its coefficients, and the seconds for them all."""
     examples = {_kind(each): each for each in reversed(transitions)}
-    methods, seconds = {}, 0.0
+    methods: dict[_Kind, _Method] = {}
+    seconds = 0.0
     for kind, size in Counter(map(_kind, transitions)).items():
         with refusing(f"order {order}", runner, *LOWER_ORDER):
             task = ManyRules(examples[kind], size, order, most_seconds=math.inf)

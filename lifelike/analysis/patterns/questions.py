@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,7 @@ from lifelike.engines.carriers import (
     Truth,
     carrier_for,
 )
+from lifelike.engines.carriers.near_one import refined_logarithm
 from lifelike.errors import ArgumentError, PatternError, whole_number
 from lifelike.model.cells import ANY, Array, Cells, describe_shape
 from lifelike.model.constraints import Constraints
@@ -98,11 +99,14 @@ class Questions:
 
     def probability(self, density: ArrayLike) -> float:
         chances = self._chances(density)
-        return chances.answer(self._total(chances))
+        return min(1.0, chances.answer(self._total(chances)))
 
     def log_probability(self, density: ArrayLike) -> float:
         chances = self._chances(density)
-        return chances.logarithm(self._total(chances))
+        logarithm = chances.logarithm(self._total(chances))
+        # The engine that was asked for may hold nothing but floats.
+        total_of = replace(self, engine=None)._total
+        return refined_logarithm(logarithm, chances.constraints, self._densities(density), total_of)
 
     def _chances(self, density: ArrayLike) -> Reals:
         return Reals.of_soup(self.constraints.from_soup(), self._densities(density))

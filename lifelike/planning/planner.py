@@ -8,7 +8,7 @@ from lifelike.errors import Advice, ArgumentError, TooLargeError
 from lifelike.planning.choice import Attempt, choose
 from lifelike.planning.costs import Threshold
 from lifelike.planning.limits import Limits
-from lifelike.planning.offers import Certainty, Engine, Offer, Plan, UnsuitedError
+from lifelike.planning.offers import Certainty, Engine, Offer, UnsuitedError
 from lifelike.planning.tasks import Task
 from lifelike.resources import Budget
 
@@ -34,20 +34,16 @@ class Planner(Generic[_Engine]):
         self._attempts = self._ask()
 
     @property
-    def plan(self) -> Plan:
-        """The cost of what `run` tries first or, if it can try nothing, of the nearest miss."""
+    def offer(self) -> Offer:
+        """That of what `run` tries first or, if it can try nothing, the nearest miss."""
         offers = [attempt.offer for attempt in self._attempts]
         known = [offer for offer in offers if offer.certainty is not Certainty.UNKNOWN]
         if offers and (offers[0] in known or self._task.is_search):
-            return offers[0].plan
+            return offers[0]
+        if not (costs := known or self._misses()):
+            return self.first()[1]
         # A listing is only a lucky shortcut, so the cost that matters is that of going without.
-        costs = known or self._misses()
-        return replace(costs[0].plan, lists_first=bool(offers)) if costs else self.first()[1].plan
-
-    @property
-    def is_within_limits(self) -> bool:
-        """Whether the plan is, so that neither a refusal nor a gamble is to be expected."""
-        return self._limits.allow(Offer(self.plan))
+        return replace(costs[0], plan=replace(costs[0].plan, lists_first=bool(offers)))
 
     def first(self) -> tuple[_Engine, Offer]:
         """What `run` tries first. If there is nothing, this raises the refusal."""
@@ -67,7 +63,7 @@ class Planner(Generic[_Engine]):
                     failures.append(str(reason))
             tried = [attempt.engine for attempt in self._attempts]
             self._bids = [bid for bid in self._bids if bid.engine not in tried]
-            self._attempts = self._ask() if self._unasked else []
+            self._attempts = self._ask()
         raise self._refusal(failures)
 
     def _ask(self) -> list[Attempt]:

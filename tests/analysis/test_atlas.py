@@ -152,7 +152,7 @@ def test_one_rule_or_none():
 def test_refusals(tmp_path):
     with pytest.raises(RuleError, match="B9"):
         lifelike.atlas(["Life", "B9/S"])
-    with pytest.raises(TooLargeError, match="order 4"):
+    with pytest.raises(TooLargeError, match=r"order-4 atlas .* without a checkpoint"):
         lifelike.atlas(["Life"], order=4)
     with pytest.raises(TooLargeError, match="without a checkpoint"):
         lifelike.atlas("all", order=3)

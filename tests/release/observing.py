@@ -29,7 +29,7 @@ def plain(value):
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, sympy.Poly):
         return str(value.as_expr())
-    if isinstance(value, Rule | Fraction | sympy.Basic):
+    if isinstance(value, Rule | Fraction | sympy.Basic | str):
         return str(value)
     if type(value).__module__.startswith("lifelike"):
         members = {name: getattr(value, name) for name in dir(value) if name[0] != "_"}

@@ -84,12 +84,12 @@ class Questions:
 
     def plan(self, question: str | Semiring[Any] | Aggregator[Any]) -> Plan:
         if isinstance(question, Semiring | Aggregator):
-            return self._planner("count", carrier_for(question, self.constraints)).plan
+            return self._planner("count", carrier_for(question, self.constraints)).offer.plan
         if question not in list(_METHODS):
             raise ArgumentError(
                 f"unknown question {question!r}; use a semiring or {', '.join(_METHODS)}"
             )
-        return self._planner(question).plan
+        return self._planner(question).offer.plan
 
     def aggregate(self, semiring: Semiring[Any] | Aggregator[Any]) -> Any:
         if not isinstance(semiring, Semiring | Aggregator):

@@ -25,7 +25,8 @@ from lifelike.model.cells import Array, every_pattern
 from lifelike.model.problems import light_cone
 from lifelike.model.symmetries import orbits, symmetries
 from lifelike.model.transition import Transition
-from lifelike.planning.costs import Limit, Seconds, Threshold, rough_float
+from lifelike.planning.costs import Seconds, Threshold, rough_float
+from lifelike.planning.limits import Limits
 from lifelike.planning.offers import Certainty, Engine, Offer, Plan, UnsuitedError
 from lifelike.planning.planner import Planner
 from lifelike.planning.tasks import OneSet
@@ -36,36 +37,33 @@ _CELLS_THAT_FIT_INT64 = 62
 
 class _OneByOne(Engine[Any]):
     name, serves_any_name = "one-by-one", True
+    may_list = True
 
     def planner(self, carrier: Carrier, budget: Budget, **details: Any) -> Planner[SetEngine]:
-        return Planner(OneSet(carrier, engine=self.task.engine, **details), budget, sets.ENGINES)
+        task = OneSet(carrier, may_list=self.may_list, engine=self.task.engine, **details)
+        return Planner(task, budget, sets.ENGINES)
 
-    def answer(self, carrier: Carrier, budget: Budget, **details: Any) -> Any:
-        return self.planner(carrier, budget, **details).run(lambda engine: engine.answer())
+    def answer(self, carrier: Carrier, budget: Budget) -> Any:
+        return self.planner(carrier, budget).run(lambda engine: engine.answer())
 
-    def offer_for(self, count: int, example: Carrier, **details: Any) -> Offer:
-        """For so many sets. Memory is no obstacle yet, since each planner sees to its own."""
-        seconds, held = Seconds.QUESTION, 0
-        if rough_float(count) * seconds <= Limit.PREPARED_JOB:
-            plan = self.planner(example, self.budget.quiet(threads=1), **details).plan
-            seconds, held = seconds + (plan.cpu_seconds or 0), plan.peak_bytes
-        held = min(held, self.budget.memory_limit)
-        return Offer(Plan(self.name, None, held, rough_float(count) * seconds), Certainty.ESTIMATE)
+    def example(self, carrier: Carrier) -> Offer:
+        """For one set on one thread. Memory is no obstacle yet: each planner sees to its own."""
+        return self.planner(carrier, self.budget.quiet(threads=1)).offer
+
+    def offer_for(self, count: int, seconds_for_each: float, size: int = 0) -> Offer:
+        seconds = rough_float(count) * (Seconds.QUESTION + seconds_for_each)
+        return Offer(Plan(self.name, None, size, seconds), Certainty.ESTIMATE)
 
 
 class TargetsOneByOne(_OneByOne, TargetsEngine):
     def offer(self) -> Offer:
-        task = self.task
-        example = task.carrier_for(task.problem.constraints())
-        planner = self.planner(example, self.budget.quiet(threads=1))
+        first = self.example(self.task.carrier_for(self.task.problem.constraints()))
         # Later targets may lack a symmetry that halves this one's memory.
-        held = min(2 * planner.plan.peak_bytes, self.budget.memory_limit)
-        # They may also be easier, so a first one that may be refused tells nothing of the time.
-        seconds = planner.plan.cpu_seconds if planner.is_within_limits else None
-        for_each = Seconds.QUESTION + (seconds or 0)
-        self.holds_gil = planner.is_within_limits and for_each < Threshold.MOSTLY_IN_PYTHON
-        plan = Plan(self.name, None, held, task.size * for_each)
-        return Offer(plan, Certainty.UNKNOWN if seconds is None else Certainty.ESTIMATE)
+        held = min(2 * first.plan.peak_bytes, self.budget.memory_limit)
+        if not Limits(self.budget.quiet()).allow(first):  # They may also be far easier.
+            return replace(self.offer_for(self.task.size, 0, held), certainty=Certainty.UNKNOWN)
+        self.holds_gil = first.seconds < Threshold.MOSTLY_IN_PYTHON
+        return self.offer_for(self.task.size, first.seconds, held)
 
     def answers(self, targets: Array, budget: Budget) -> list[None]:
         return [None] * len(targets)
@@ -74,7 +72,8 @@ class TargetsOneByOne(_OneByOne, TargetsEngine):
 class StatesOneByOne(_OneByOne, StatesEngine):
     def offer(self) -> Offer:
         """Each state is counted, and then listed."""
-        return self.offer_for(2 * self.task.size, Counts(self.task.problem.constraints()))
+        first = self.example(Counts(self.task.problem.constraints()))
+        return self.offer_for(2 * self.task.size, first.seconds)
 
     def have_parents(self, states: Array) -> Array:
         carriers = (Truth(self.task.problem.of(state).constraints()) for state in states)
@@ -97,23 +96,26 @@ class StatesOneByOne(_OneByOne, StatesEngine):
 
 
 class RulesOneByOne(_OneByOne, RulesEngine):
+    may_list = False
+
     def offer(self) -> Offer:
-        example = Polynomials(light_cone(self.task.transition, self.task.order))
-        return self.offer_for(self.task.size, example, may_list=False)
+        first = self.example(Polynomials(light_cone(self.task.transition, self.task.order)))
+        # An estimate can be thousands of times too high, and must not refuse a whole atlas.
+        return self.offer_for(self.task.size, first.seconds * (first.certainty is Certainty.BOUND))
 
     def coefficients(self, transition: Transition, budget: Budget) -> tuple[int, ...]:
         soups = Polynomials(light_cone(transition, self.task.order))
-        return tuple(self.answer(soups, budget, may_list=False))
+        return tuple(self.answer(soups, budget))
 
 
 class HistogramOneByOne(_OneByOne, HistogramEngine):
     def offer(self) -> Offer:
-        example = Counts(self.task.problem.of(self._targets(range(1))[0]).constraints())
-        counts = self.offer_for(self.task.size, example)
+        first = self.example(Counts(self.task.problem.of(self._targets(range(1))[0]).constraints()))
+        seconds = self.offer_for(self.task.size, first.seconds).seconds
         # The histogram may take any memory that the counts can do without.
-        held = min(counts.plan.peak_bytes, self.budget.memory_limit // 2)
-        offer = self.sharded_offer(counts.seconds, self.task.size, held)
-        return replace(offer, certainty=counts.certainty)
+        held = min(first.plan.peak_bytes, self.budget.memory_limit // 2)
+        offer = self.sharded_offer(seconds, self.task.size, held)
+        return replace(offer, certainty=Certainty.ESTIMATE)
 
     @property
     def _at_once(self) -> int:
@@ -152,15 +154,18 @@ class HistogramOneByOne(_OneByOne, HistogramEngine):
 class OutcomesOneByOne(_OneByOne, OutcomesEngine):
     """Outcomes that a symmetry of the rule maps to each other are counted once."""
 
+    may_list = False
+
     def offer(self) -> Offer:
         cone, cells = self.task.cone, self.task.cone.cell_count
         if self.task.kept:
             raise UnsuitedError("it keeps no cells of the soup")
-        count = -(-self.outcome_count // len(self._rearrangements()))
-        seconds = self.offer_for(count, Polynomials(cone), may_list=False).seconds
         entry_bytes = 32 if cells <= _CELLS_THAT_FIT_INT64 else 64 + cells // 8
         size = self.outcome_count * (cells + 1) * entry_bytes
-        return Offer(Plan(self.name, None, size, seconds), Certainty.ESTIMATE)
+        if not self.budget.fits(size):
+            return self.offer_for(self.outcome_count, 0, size)
+        count = -(-self.outcome_count // len(self._rearrangements()))
+        return self.offer_for(count, self.example(Polynomials(cone)).seconds, size)
 
     def _rearrangements(self) -> set[tuple[int, ...]]:
         places = np.arange(math.prod(self.task.shape)).reshape(self.task.shape)
@@ -177,6 +182,6 @@ class OutcomesOneByOne(_OneByOne, OutcomesEngine):
         self.budget.expect(len(targets))
         for row, target in zip(weights, targets, strict=True):
             soups = Polynomials(cone.with_target(cone.transition, target))
-            row[:] = self.answer(soups, quiet, may_list=False)
+            row[:] = self.answer(soups, quiet)
             self.budget.advance(1)
         return np.asarray(weights[kinds.of_item])

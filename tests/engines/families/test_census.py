@@ -131,7 +131,9 @@ def test_refusals():
     for rule in (LIFE, Rule("B3/S23:T0,4")):
         with pytest.raises(ArgumentError, match="give the targets' shape"):
             rule.count_distribution()
-    with pytest.raises(TooLargeError, match=r"torus boundary needs about .* without a checkpoint"):
+    with pytest.raises(
+        TooLargeError, match=r"torus boundary .* years .* without a checkpoint"
+    ):
         LIFE.count_distribution((7, 7), boundary="torus")
     with pytest.raises(TooLargeError, match=r"2\^64 targets"):
         Rule("B3/S23:T8,8").count_distribution()

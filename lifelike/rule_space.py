@@ -6,7 +6,7 @@ from typing import NamedTuple, Unpack
 
 from lifelike.analysis.atlas import Atlas
 from lifelike.analysis.atlas_survey import survey
-from lifelike.errors import ArgumentError, RuleError, whole_number
+from lifelike.errors import ArgumentError, RuleError, warn, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model.automaton import Automaton
 from lifelike.notation import rule_list
@@ -72,6 +72,8 @@ def atlas(
         automata = None if rules == "all" else [_one_rule(rules)]
     else:
         automata = [automaton_of(rule) for rule in rules]
+        if not automata:
+            warn(rule_list.EMPTY)
     with Runner(**options) as runner:
         return survey(automata, order, runner)
 

@@ -1,6 +1,7 @@
 """`lifelike atlas`."""
 
 import os
+import warnings
 from contextlib import suppress
 from typing import Annotated
 
@@ -17,7 +18,7 @@ from lifelike.cli.standard_input import read_standard_input
 from lifelike.errors import CheckpointError, RuleError, warn
 from lifelike.jobs import JobOptions
 from lifelike.notation import catalogue
-from lifelike.notation.rule_list import DECODER, read_rules
+from lifelike.notation.rule_list import DECODER, EMPTY, read_rules
 from lifelike.rule import Rule
 
 
@@ -73,6 +74,7 @@ def atlas(
 def _survey(words: list[str], order: int, options: JobOptions) -> Atlas:
     """A checkpoint that was begun with an earlier edition of the catalogue goes on with that."""
     given = [None if word == "catalogue" else _expand(word) for word in words]
+    warnings.filterwarnings("ignore", EMPTY)  # Each empty file has just had its own warning.
 
     def with_edition(edition: int) -> Atlas:
         named = [Rule(entry.rule) for entry in catalogue.entries() if entry.edition <= edition]

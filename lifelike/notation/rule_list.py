@@ -7,6 +7,7 @@ from lifelike.notation.rules import parse_rule
 from lifelike.notation.text import printable
 
 DECODER = Decoder(most_bytes=64 << 20, most_lines=2_000_000, error=RuleError)
+EMPTY = "the list holds no rules"
 
 
 def read_rules(content: str | bytes, file_name: str = "") -> list[Automaton]:
@@ -22,7 +23,7 @@ def read_rules(content: str | bytes, file_name: str = "") -> list[Automaton]:
         if text and not text.startswith("#")
     ]
     if not rules:
-        warn(f"{prefix}the list holds no rules")
+        warn(prefix + EMPTY)
     return rules
 
 

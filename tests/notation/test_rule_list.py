@@ -37,6 +37,12 @@ def test_an_empty_list_warns(rules_in):
         assert rules_in(b"# Nothing\n") == []
 
 
+@pytest.mark.parametrize("rules", [[], (), iter([])])
+def test_an_empty_list_from_python_warns(rules):
+    with pytest.warns(LifelikeWarning, match="no rules"):
+        assert list(lifelike.atlas(rules, order=1)) == []
+
+
 @pytest.mark.thorough
 def test_limits(rules_in):
     assert rules_in(b"\n" * 300_000 + b"Life") == ["B3/S23"]

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Final, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from lifelike.errors import PatternError, whole_number
+from lifelike.errors import PatternError, warn, whole_number
 from lifelike.model.automaton import Automaton
 from lifelike.model.cells import ANY, Array, Cells, check_cells, describe_shape, pad_cells
 from lifelike.notation.patterns import DECODER, grid, plaintext, read_patterns, rle, writing
 from lifelike.notation.patterns.arrays import as_cells, trim
 from lifelike.notation.patterns.coordinates import mark
-from lifelike.notation.patterns.source import Drawing, Omitted
+from lifelike.notation.patterns.source import Drawing, Omitted, Unmarked
 from lifelike.notation.text import MAX_LINE_LENGTH, comment_lines, printable, quote
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Pattern:
     ANY: Final = ANY
     """A cell whose state is left open, written `?`."""
 
-    __slots__ = ("_comments", "_data", "_name", "_rule", "_shape")
+    __slots__ = ("_comments", "_data", "_may_be_mask", "_name", "_rule", "_shape")
 
     def __init__(
         self,
@@ -66,6 +66,7 @@ class Pattern:
         cells = as_cells(array)
         self._shape: tuple[int, ...] = cells.shape
         self._data = cells.tobytes()
+        self._may_be_mask = False
         self._rule = None if rule is None else _as_rule(rule)
         self._name = printable(str(name)[:MAX_LINE_LENGTH]).strip() if name else ""
         if not isinstance(comments, Iterable):
@@ -94,7 +95,12 @@ class Pattern:
 
     @classmethod
     def parse(
-        cls, text: str | bytes, rule: Rule | str | None = None, *, omitted: Omitted = None
+        cls,
+        text: str | bytes,
+        rule: Rule | str | None = None,
+        *,
+        omitted: Omitted = None,
+        unmarked: Unmarked = None,
     ) -> Pattern:
         """Read RLE, .cells, Life 1.05 or 1.06, macrocell, an apgcode, a grid, a list or an image.
 
@@ -105,15 +111,22 @@ class Pattern:
             rule: Replaces the rule that the text names, even one that `Rule` cannot read.
             omitted: What the cells that a short row leaves out are: "dead" or "any". By default
                 they are dead, with a warning if the pattern has `?` cells too.
+            unmarked: What state 0 is in a History or Super file: "dead", which is the default,
+                or "any", as orphans are posted.
 
         Raises:
             PatternError: With the line and column at fault.
         """
-        return cls._parse(text, rule, omitted, every=False)[0]
+        return cls._parse(text, rule, omitted, unmarked, every=False)[0]
 
     @classmethod
     def parse_all(
-        cls, text: str | bytes, rule: Rule | str | None = None, *, omitted: Omitted = None
+        cls,
+        text: str | bytes,
+        rule: Rule | str | None = None,
+        *,
+        omitted: Omitted = None,
+        unmarked: Unmarked = None,
     ) -> list[Pattern]:
         """Every pattern in the text, each read as `parse` reads one.
 
@@ -121,7 +134,7 @@ class Pattern:
             >>> [pattern.shape for pattern in Pattern.parse_all("3o!\\n2o$2o!")]
             [(1, 3), (2, 2)]
         """
-        return cls._parse(text, rule, omitted, every=True)
+        return cls._parse(text, rule, omitted, unmarked, every=True)
 
     @classmethod
     def read(
@@ -130,6 +143,7 @@ class Pattern:
         rule: Rule | str | None = None,
         *,
         omitted: Omitted = None,
+        unmarked: Unmarked = None,
     ) -> Pattern:
         """Read a file as `parse` reads text. Errors and warnings name the file too.
 
@@ -137,7 +151,9 @@ class Pattern:
             OSError: If the file cannot be opened.
         """
         name = _file_name(path)
-        return cls._parse(DECODER.load(name), rule, omitted, every=False, file_name=name)[0]
+        return cls._parse(DECODER.load(name), rule, omitted, unmarked, every=False, file_name=name)[
+            0
+        ]
 
     @classmethod
     def read_all(
@@ -146,10 +162,11 @@ class Pattern:
         rule: Rule | str | None = None,
         *,
         omitted: Omitted = None,
+        unmarked: Unmarked = None,
     ) -> list[Pattern]:
         """Every pattern in a file, each read as `read` reads one."""
         name = _file_name(path)
-        return cls._parse(DECODER.load(name), rule, omitted, every=True, file_name=name)
+        return cls._parse(DECODER.load(name), rule, omitted, unmarked, every=True, file_name=name)
 
     @classmethod
     def _parse(
@@ -157,6 +174,7 @@ class Pattern:
         text: str | bytes,
         rule: Rule | str | None,
         omitted: Omitted,
+        unmarked: Unmarked,
         *,
         every: bool,
         file_name: str = "",
@@ -165,7 +183,9 @@ class Pattern:
             raise PatternError(f"pattern text is a str or bytes, not {type(text).__name__}")
         content = text if isinstance(text, str) else bytes(text)
         try:
-            drawings = read_drawings(content, rule, omitted, every=every, file_name=file_name)
+            drawings = read_drawings(
+                content, rule, omitted, unmarked, every=every, file_name=file_name
+            )
         except PatternError:
             if isinstance(text, str) and _is_file_name(text):
                 raise PatternError(
@@ -173,6 +193,7 @@ class Pattern:
                     "pass a pathlib.Path, or use Pattern.read"
                 ) from None
             raise
+        warn_if_nothing_is_unmarked(drawings, unmarked)
         return [from_drawing(drawing, cls) for drawing in drawings]
 
     @property
@@ -231,7 +252,9 @@ class Pattern:
         writing.save(name, self.to_cells() if writing.is_plaintext(name) else self.to_rle())
 
     def _with_cells(self, cells: Cells) -> Pattern:
-        return Pattern(cells, self._rule, name=self._name, comments=self._comments)
+        pattern = Pattern(cells, self._rule, name=self._name, comments=self._comments)
+        pattern._may_be_mask = self._may_be_mask
+        return pattern
 
     def _checked_automaton(self) -> Automaton | None:
         if self._rule is None:
@@ -283,24 +306,50 @@ def as_pattern(source: PatternLike, rule: Rule | None = None) -> Pattern:
 
 
 def read_drawings(
-    content: str | bytes, rule: Rule | str | None, omitted: Omitted, *, every: bool, file_name: str
+    content: str | bytes,
+    rule: Rule | str | None,
+    omitted: Omitted,
+    unmarked: Unmarked,
+    *,
+    every: bool,
+    file_name: str,
 ) -> list[Drawing]:
     """What a text holds, with the positions that a `Pattern` does not keep."""
     override = None if rule is None else _as_rule(rule)._automaton
-    return read_patterns(content, override, omitted, every=every, file_name=file_name)
+    return read_patterns(content, override, omitted, unmarked, every=every, file_name=file_name)
 
 
 def from_drawing(drawing: Drawing, kind: type[Pattern] = Pattern) -> Pattern:
     automaton = drawing.rule.automaton
     rule = _as_rule(automaton) if automaton else None
-    return kind(drawing.cells, rule, name=drawing.name, comments=drawing.comments)
+    pattern = kind(drawing.cells, rule, name=drawing.name, comments=drawing.comments)
+    pattern._may_be_mask = drawing.may_be_mask
+    return pattern
+
+
+def warn_if_nothing_is_unmarked(drawings: Sequence[Drawing], unmarked: Unmarked) -> None:
+    if unmarked == "any" and not any(drawing.rule.has_overlay for drawing in drawings):
+        warn(
+            "the pattern names no History or Super rule, so none of its cells is unmarked; "
+            "write ? for a cell that may be anything"
+        )
+
+
+def warn_if_mask(target: Pattern) -> None:
+    """For a target that proved to have no precursor, which it may have under another reading."""
+    if target._may_be_mask:
+        warn(
+            "the file marks some dead cells, and its unmarked ones are read as dead too. If they "
+            "stand for any state, there may be a precursor; "
+            'choose with unmarked="dead" or unmarked="any"'
+        )
 
 
 def from_checked_cells(cells: Cells, rule: Rule) -> Pattern:
     """For the engines' own int16 cells. In a listing, checking each takes a third of the time."""
     pattern = object.__new__(Pattern)
     pattern._shape, pattern._data, pattern._rule = cells.shape, cells.tobytes(), rule
-    pattern._name, pattern._comments = "", ()
+    pattern._name, pattern._comments, pattern._may_be_mask = "", (), False
     return pattern
 
 

@@ -31,7 +31,7 @@ from lifelike.model.problems import Precursors, StillLifes
 from lifelike.model.transition import Transition
 from lifelike.notation import catalogue
 from lifelike.notation.rules import decay, format_rule, parse_rule
-from lifelike.pattern import Pattern, PatternLike, as_pattern
+from lifelike.pattern import Pattern, PatternLike, as_pattern, warn_if_mask
 from lifelike.pattern_set import Options, PatternSet, split_options
 from lifelike.pattern_sets import BatchOptions, PatternSets
 from lifelike.resources import Budget, ResourceOptions, accepts
@@ -341,7 +341,11 @@ class Rule:
         True proves a Garden of Eden only one step back under the "free" boundary. Under another,
         the target may still have a precursor in other surroundings.
         """
-        return not self.preimages(target, steps, boundary, margin=margin, **options).exists()
+        pattern = as_pattern(target, self)
+        if self.preimages(pattern, steps, boundary, margin=margin, **options).exists():
+            return False
+        warn_if_mask(pattern)
+        return True
 
     @accepts(Options)
     def still_lifes(
@@ -368,10 +372,13 @@ class Rule:
         Raises:
             PatternError: If `target` has a precursor under the free boundary.
         """
-        cells, edges = place(self._automaton, as_pattern(target, self).array, "free")
+        pattern = as_pattern(target, self)
+        cells, edges = place(self._automaton, pattern.array, "free")
         problem = Precursors(self._automaton.transition, cells, edges, steps)
         with Budget(**options) as budget:
-            return Pattern(orphans.minimal_orphan(problem, budget), rule=self)
+            orphan = orphans.minimal_orphan(problem, budget)
+        warn_if_mask(pattern)
+        return Pattern(orphan, rule=self)
 
     @accepts(Options)
     def basin(

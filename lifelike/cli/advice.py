@@ -13,6 +13,7 @@ _TERMS = [
     (r"\bwhere\(\)", "--where", "where"),
     (r"\bread_all\b", "--each", "each"),
     (r'\bomitted="(\w+)"', r"--omitted \1", "omitted"),
+    (r'\bunmarked="(\w+)"', r"--unmarked \1", "unmarked"),
     (r"\bboundary=", "--boundary", "boundary"),
     (r"\buse the isolated boundary\b", "use --boundary isolated", "boundary"),
     (r"\bpad it\b", "use --pad", "pad"),

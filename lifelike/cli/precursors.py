@@ -12,6 +12,7 @@ from lifelike.cli.output import print_lines, print_table
 from lifelike.cli.questions import BatchQuestions, Question, Questions
 from lifelike.cli.results import NO_PRECURSOR, ExitCode, Results, Trim, add_precursor
 from lifelike.model.cells import Array
+from lifelike.pattern import warn_if_mask
 
 SoupDensity = Annotated[
     float | None,
@@ -96,6 +97,8 @@ def eden(questions: BatchQuestions, *, exit_code: ExitCode = False, as_json: Jso
             print_lines(f"The {question.caption}, has a precursor.")
         else:
             print_lines(f"The {question.caption}, has no precursor: {_verdict(question)}.")
+        if not exists:
+            warn_if_mask(question.target.pattern)
         if exit_code and not exists:
             status = NO_PRECURSOR
     return status

@@ -15,15 +15,15 @@ from lifelike.cli.standard_input import read_standard_input
 from lifelike.errors import ArgumentError
 from lifelike.model.boundary import Boundary, BoundaryName, place
 from lifelike.notation.patterns import DECODER
-from lifelike.notation.patterns.source import Drawing, Omitted
-from lifelike.pattern import Pattern, from_drawing, read_drawings
+from lifelike.notation.patterns.source import Drawing, Omitted, Unmarked
+from lifelike.pattern import Pattern, from_drawing, read_drawings, warn_if_nothing_is_unmarked
 from lifelike.rule import Rule, automaton_of
 
 _DEFAULT_RULE = "B3/S23"
 # Anything else is a file's name, so that a mistyped one is reported as missing.
 _PATTERN_TEXT = re.compile(
     r"[^\n]*+\n.*|[^/]*!\s*+|[\w?]*+\$[\w.?$]*+|x[spq][0-9]++_\w++(?:/.*)?|\[[^a-z]*\]"
-    r"|x\s*+=\s*+[0-9]++\s*+,.*",
+    r"|(?:.*[\s`\]])?x\s*+=\s*+[0-9]++\s*+,\s*+y\s*+=.*|x\s*+=\s*+[0-9]++\s*+,.*",
     re.DOTALL | re.IGNORECASE,
 )
 
@@ -51,11 +51,14 @@ class _Input:
     file: str
     rule: str | None
     omitted: Omitted
+    unmarked: Unmarked
     each: bool
 
     @cached_property
     def targets(self) -> list[Target]:
-        return [_as_target(drawing) for drawing in self._read(self.file, self.rule, self.each)]
+        drawings = self._read(self.file, self.rule, self.each)
+        warn_if_nothing_is_unmarked(drawings, self.unmarked)
+        return list(map(_as_target, drawings))
 
     def known_cells(self, file: str) -> Pattern:
         """The pattern of --where, read under the first target's rule."""
@@ -76,7 +79,9 @@ class _Input:
             content, name = file, ""
         else:
             content, name = DECODER.load(file), file
-        return read_drawings(content, override, self.omitted, every=every, file_name=name)
+        return read_drawings(
+            content, override, self.omitted, self.unmarked, every=every, file_name=name
+        )
 
 
 def _as_target(drawing: Drawing) -> Target:
@@ -116,11 +121,15 @@ def _input(
         Literal["dead", "any"] | None,
         typer.Option(help="What the cells that a short row leaves out are. [default: dead]"),
     ] = None,
+    unmarked: Annotated[
+        Literal["dead", "any"] | None,
+        typer.Option(help="What state 0 is in a History or Super file. [default: dead]"),
+    ] = None,
     each: Annotated[
         bool, typer.Option("--each", help="Answer for every pattern in the file, in order.")
     ] = False,
 ) -> _Input:
-    return _Input(file, rule, omitted, each)
+    return _Input(file, rule, omitted, unmarked, each)
 
 
 Input = Annotated[_Input, Group(_input)]

@@ -64,12 +64,12 @@ def check_size(shape: Sequence[int]) -> None:
         )
 
 
-def pad_cells(cells: Cells, widths: Sequence[tuple[int, int]]) -> Cells:
-    """Add dead cells before and after each axis."""
+def pad_cells(cells: Cells, widths: Sequence[tuple[int, int]], state: int = 0) -> Cells:
+    """Add cells of this state before and after each axis."""
     if not any(map(any, widths)):
         return cells
     check_size([size + sum(width) for size, width in zip(cells.shape, widths, strict=True)])
-    return np.pad(cells, widths)
+    return np.pad(cells, widths, constant_values=state)
 
 
 def empty_cells(shape: Sequence[int] | int, dimension: int) -> Cells:

@@ -46,10 +46,43 @@ def test_a_file_outranks_text_and_a_missing_one_is_reported(command):
         assert f"{name}: No such file" in command(f"count '{name}'").err
 
 
-def test_rle_pasted_on_one_line_is_no_missing_file(command):
-    outcome = command("count 'x = 3, y = 3, rule = B3/S23 bo$2bo$3o!'")
-    assert outcome.status == 2
-    assert "line 1, column 22: cannot read the rule" in outcome.err
+@pytest.mark.parametrize("option", ["", "--rule Life"])
+@pytest.mark.parametrize("before", ["", "#N Glider ", "Code: Select all "])
+def test_rle_pasted_on_one_line(command, before, option):
+    text = f"{before}x = 3, y = 3, rule = B3/S23 bo$2bo$3o!"
+    assert command(f"count '{text}' {option} --json").json["count"] == "19804"
+
+
+def test_an_orphan_on_one_line(command):
+    text = "x = 4, y = 4, rule = B2/S 4o$4o$4o$4o!"
+    assert command("eden - --rule Seeds --json", text).json["is_garden_of_eden"]
+
+
+def test_unmarked(command):
+    text = "x = 3, y = 2, rule = LifeHistory\nA.A$BA!"
+    assert command("count - --json", text).json["count"] == "4869"
+    assert command("count - --unmarked any --json", text).json["count"] == "8336"
+    assert "none of its cells is unmarked" in command("count o! --unmarked any").err
+
+
+@pytest.mark.parametrize("name", ["eden", "orphan"])
+def test_no_parent_for_a_file_with_marked_dead_cells(command, name):
+    # In this rule every cell comes alive.
+    line, text = f"{name} - --rule B012345678/S012345678", "x = 3, y = 1, rule = LifeHistory\nBA!"
+    status, out, err = command(line, text)
+    assert (status, err.count("\n")) == (0, 1)
+    assert err.endswith("choose with --unmarked dead or --unmarked any\n")
+    assert command(f"{line} --unmarked dead", text) == (0, out, "")
+    assert command(line, text.replace("BA", "CA")).err == ""
+    assert command(line, text.replace("BA", "BAB")).err == ""
+    assert command("eden -", text).err == ""
+
+
+def test_an_empty_list_of_rules_warns_once(command):
+    Path("rules.txt").touch()
+    assert (
+        command("atlas rules.txt").err == "lifelike: warning: rules.txt: the list holds no rules\n"
+    )
 
 
 def test_omitted(command):

@@ -3,8 +3,8 @@
     pip install atheris
     python tests/fuzz/fuzz.py patterns -max_total_time=600
 
-The parsers are rules, rule-lists, patterns, grids, nested, pbm, png, several and atlas. Further
-arguments go to libFuzzer, which saves a failing input in the current folder.
+The parsers are rules, rule-lists, patterns, pastes, grids, nested, pbm, png, several and atlas.
+Further arguments go to libFuzzer, which saves a failing input in the current folder.
 """
 
 import gzip
@@ -22,6 +22,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 with atheris.instrument_imports(include=["lifelike", "PIL"]):
     from notation import properties, samples
+    from notation.pictures import DEPTHS, chunk, png
     from PIL import Image, PngImagePlugin  # noqa: F401
 
     import lifelike
@@ -61,6 +62,14 @@ def pictures(kind, modes, **options):
         yield file.getvalue()
 
 
+def unusual_pictures():
+    for colour, depth in DEPTHS:
+        samples = {2: 3, 4: 2, 6: 4}.get(colour, 1)
+        palette = chunk(b"PLTE", bytes(6)) * (colour == 3)
+        key = chunk(b"tRNS", b"\0\1" * samples)
+        yield png([[[0] * samples] * 3] * 2, colour, depth, palette + key, interlaced=True)
+
+
 def exports(folder):
     for name in ("seed.csv", "seed.jsonl"):
         lifelike.atlas(["W30", "Frogs"], order=1).write(folder / name)
@@ -73,14 +82,17 @@ def parsers(folder):
     files = [*samples.GLIDER_FILES.values(), *samples.OTHER_FILES]
     check = properties.check_pattern_content
     modes = ["1", "L", "P", "RGBA", "I;16"]
+    images = [*pictures("PNG", modes), *pictures("PNG", "LP", transparency=0), *unusual_pictures()]
+    bitmaps = [b"P4\n8 2#c\n\n\xf0\x20", b"P4 0#c\n4 2#d\n\xc0\xc0", "P1 2 1 10 junk"]
     return {
         "rules": (fuzz_rules, rules),
         "rule-lists": (fuzz_rule_list, [*rules, "# A\nBugs\n30", '"B3/S2,3"\n'.encode("utf-16")]),
         "patterns": (check, [*files, gzip.compress(files[0].encode()), "3o!".encode("utf-16")]),
+        "pastes": (check, [text for text in files if "$" in text or "`" in text]),
         "grids": (check, [text for text in files if not set(text) & set("$[P")]),
         "nested": (check, [*(text for text in files if "]]" in text), "[[[1], [?]]]", "[true]"]),
-        "pbm": (check, [samples.GLIDER_FILES["pbm"], *samples.SEVERAL_PATTERNS[-2:]]),
-        "png": (fuzz_png, [*pictures("PNG", modes), *pictures("PNG", "LP", transparency=0)]),
+        "pbm": (check, [samples.GLIDER_FILES["pbm"], *samples.SEVERAL_PATTERNS[-2:], *bitmaps]),
+        "png": (fuzz_png, images),
         "several": (check, samples.SEVERAL_PATTERNS),
         "atlas": (partial(fuzz_atlas, folder / "atlas.csv"), exports(folder)),
     }

@@ -22,9 +22,13 @@ def check_rule_text(text):
 
 def check_pattern_content(content):
     pattern = attempt(Pattern.parse, content, PatternError)
-    every = attempt(partial(Pattern.parse_all, omitted="any"), content, PatternError)
+    every = attempt(
+        partial(Pattern.parse_all, omitted="any", unmarked="any"), content, PatternError
+    )
     if pattern is not None and every is not None and len(every) == 1:
-        assert (every[0].shape, every[0].population) == (pattern.shape, pattern.population)
+        assert every[0].population == pattern.population
+        # Unmarked cells fill the rule's grid.
+        assert every[0].shape == pattern.shape or ":" in str(pattern.rule)
     if pattern is None or pattern.array.size > 10_000:
         return
     assert all(text.isprintable() for text in (pattern.name, *pattern.comments))

@@ -99,6 +99,17 @@ GLIDER_FILES = {
     "decimal commas": "0,0;1,0;0,0\n0,0;0,0;1,0\n1,0;1,0;1,0\n",
     "booleans": "FALSE\tTRUE\tFALSE\nFALSE\tFALSE\tTRUE\nTRUE\tTRUE\tTRUE\n",
     "numpy": "# Café\n0.0e+00 1.0e+00 0.0e+00\n0.0e+00 0.0e+00 1.0e+00\n1.0e+00 1.0e+00 1.0e+00\n",
+    "one line": "x = 3, y = 3, rule = B3/S23 bo$2bo$3o!\n",
+    "one line with comments": "#N Glider #C Café x = 3, y = 3, rule = Conway's Life bo$ 2bo$3o!",
+    "forum": "Code: Select all\n\nx = 3, y = 3, rule = B3/S23\nbo$2bo$3o!\n",
+    "fence": "Try this:\n```text\n.O.\n..O\nOOO\n```\nIt moves.\n",
+    "tags": "[code]x = 3, y = 3\nbo$2bo$3o![/code]\n",
+    "quotation": "> x = 3, y = 3\n> bo$2bo$3o!\n",
+    "column labels": "0,1,2\n0,1,0\n0,0,1\n1,1,1\n",
+    "both labels": ",0,1,2\n0,0,1,0\n1,0,0,1\n2,1,1,1\n",
+    "printed frame": "   a  b  c\n0  0  1  0\n1  0  0  1\n2  1  1  1\n",
+    "blank fields": ",1,\n,,1\n1,1,1\n",
+    "spaces": " #\n  #\n###\n",
 }
 
 OTHER_FILES = [
@@ -111,6 +122,10 @@ OTHER_FILES = [
     "3D version=1 size=4\nx=2 y=2 z=3 rule=3D4,5/5\no$bo2/2o!",
     ".O\n?.\n/\nOO\n..\n/",
     "0, 1, *\n1, *, 0",
+    "◻◼◻\n◻◻◼\n◼◼◼",
+    "\tX\t\n\t\tX\nX\tX\tX",
+    "\t0\t1\n0\t\t1\n1\t1\t",
+    "x = 3, y = 2, rule = LifeHistory:T4,4\nA.A$BA!",
 ]
 
 # Each holds a row of three cells, and then a block.
@@ -123,6 +138,10 @@ SEVERAL_PATTERNS = [
     "3O! 2O$2O!",
     "oo\no!\n2o$2o!",
     "3o!\nxs4_33",
+    "x = 3, y = 1 3o! x = 2, y = 2, rule = Life 2o$2o!",
+    "```\nOOO\n```\nand\n~~~\nOO\nOO\n~~~",
+    "Code: Select all\n3o!\nor\nCode: Select all\n2o$2o!",
+    "```\n3o!\n```\nor\nx = 2, y = 2\n2o$2o!",
     "3o!\n!Name: Block\nOO\nOO",
     "xp2_111\n# A block\nxs4_33",
     "!Name: Line\nOOO\n\n!Name: Block\nOO\n! Between\nOO",

@@ -28,6 +28,20 @@ LIFE = Rule("Life")
         ("2 2\n0 1\n1 0", [[2, 2], [0, 1], [1, 0]], "line 1: .* two cells, but may be the size"),
         ("#\n.\n#", [[0]], "line 1: .* comment, but # may be a live cell"),
         ("x = 1, y = 1, rule = Bugs\no!", [[1]], "line 1: Bugs .* LifeViewer it is B3567/S15678"),
+        ("x = 2, y = 2\nbo", [[0, 1], [0, 0]], "line 2: .* no closing ! and fewer rows"),
+        ("x = 2, y = 2\nbo$o", [[0, 1], [1, 0]], "no closing ! and its last row is short"),
+        ("x = 1, y = 1, rule = B3/S2", [[0]], "line 1: .* cut short"),
+        ("#N a x = 1, y = 3 o$\no$o!", [[1], [1]], "line 1: .* comment, but it holds a header"),
+        ("O O\nO O", [[1, 1], [1, 1]], "read as separators, but may be dead cells"),
+        ("  O\nO O", [[0, 0, 1], [1, 0, 1]], "some may be separators"),
+        ("O  O", [[1, 0, 0, 1]], "some may be separators"),
+        ("██\n░░", [[1, 1], [0, 0]], "two may draw one"),
+        (",,\n1,,1", [[0, 0, 0], [1, 0, 1]], "read as a dead border"),
+        ("\t\t\n1\t\t1", [[0, 0, 0], [1, 0, 1]], "read as a dead border"),
+        ("0,1,2\n2,0,1", [[0, 1, 2], [2, 0, 1]], "first row, 0 to 2, .* may be labels"),
+        ("0,2\n1,0\n2,1", [[0, 2], [1, 0], [2, 1]], "first column, 0 to 2, .* may be labels"),
+        ("!Rule: /2/3\n0,1,2\n1,0,1", [[0, 1, 2], [1, 0, 1]], "may be labels"),
+        ("#N a\n#CXRLE Pos=-1,0\nx = 1, y = 1, rule = Life:P2,1\no!", [[1, 0]], "line 2: .* Golly"),
     ],
 )
 def test_the_warning_names_both_readings(text, cells, message):
@@ -43,6 +57,14 @@ def test_the_warning_names_both_readings(text, cells, message):
         "x = 2, y = 2\n?o$ob!",
         "x = 2, y = 2\n?o5b$2o$3b!",
         "?.\n.X",
+        "x = 2, y = 2\no$bo",
+        "\tO\n\t\n\tO",
+        "x = 2, y = 2\nbo$o$",
+        "x = 2, y = 9\no!",
+        "#CXRLE Gen=1\n#CXRLE Pos=-1,0\n#N a\nx = 1, y = 1, rule = Life:P2,1\no!",
+        "#N a\n#CXRLE Pos=0,0\nx = 1, y = 1, rule = Life:P2,1\no!",
+        "#N a\n#CXRLE Pos=0,9\nx = 1, y = 1, rule = Life:P2,0\no!",
+        "#N a\n#CXRLE Pos=5,5\nx = 1, y = 1\no!",
         "#\n.O.",
         "#\n# A title\n#\n...",
         "2 2\n0 1\n1 0\n1 1",
@@ -109,3 +131,34 @@ def test_omitted_is_refused_where_it_means_nothing():
         Pattern.parse("o!", omitted="unknown")
     with pytest.raises(PatternError, match="dead in this format"):
         Pattern.parse("xq4_153", omitted="any")
+
+
+@pytest.mark.parametrize(
+    ("text", "spelt_out"),
+    [
+        ("x = 3, y = 2, rule = LifeHistory\nA.A$BA!", "O?O\n.O?"),
+        ("x = 4, y = 2, rule = B36/S23Super\n?HpA!", "?.O?\n????"),
+        ("x = 1, y = 1, rule = LifeHistory:T3,2\nD!", "???\n?.?"),
+        ("[M2]\n#R LifeHistory\n1 1 0 0 2", "O?\n?."),
+    ],
+)
+def test_unmarked_cells_can_be_any(tmp_path, text, spelt_out):
+    (path := tmp_path / "mask").write_text(text)
+    found = [Pattern.parse(text, unmarked="any"), Pattern.read(path, "Life:T3,2", unmarked="any")]
+    found += Pattern.parse_all(text, unmarked="any") + Pattern.read_all(path, unmarked="any")
+    assert found == [Pattern.parse(spelt_out)] * 4
+
+
+def test_unmarked_is_checked():
+    with pytest.raises(ArgumentError, match="unmarked is"):
+        Pattern.parse("o!", unmarked="unknown")
+    with pytest.warns(LifelikeWarning, match="no History or Super rule"):
+        assert Pattern.parse("bo!", unmarked="any") == Pattern([[0, 1]])
+
+
+def test_a_garden_of_eden_only_if_unmarked_cells_are_dead():
+    text, always_alive = "x = 2, y = 1, rule = LifeHistory\nB!", Rule("B012345678/S012345678")
+    for question in (always_alive.is_garden_of_eden, always_alive.minimal_orphan):
+        with pytest.warns(LifelikeWarning, match='unmarked="any"'):
+            assert question(text)
+        assert question(Pattern.parse(text, unmarked="dead"))

@@ -23,12 +23,15 @@ _UNSUPPORTED = {
         "this apgcode names a kind of object and holds no cells"
     ),
 }
+_RUN_TOGETHER = re.compile(r"(?:#Life\s*+1\.0[56]|\[M2\]).*?(?:\*|[0-9]\s++-?[0-9])", re.IGNORECASE)
 _BARE_RLE = re.compile(r"(?=.*(?:b|[0-9]o))[0-9bo]++", re.IGNORECASE)
 _BLOCK_MARK = re.compile(r"#[PR](?:\s|$)", re.IGNORECASE)
 
 
 def choose_reader(lines: Sequence[Line]) -> Reader:
     first = lines[0]
+    if len(lines) == 1 and _RUN_TOGETHER.match(first.text):
+        raise first.error("the cells are on the title's line; restore the line breaks")
     for start, reader in _BY_FIRST_LINE.items():
         if re.match(start, first.text, re.IGNORECASE):
             return reader

@@ -17,6 +17,8 @@ from lifelike.notation.text import quote
 MAX_ROW_LENGTH = 1 << 20
 MAX_SPELLINGS = 10_000
 
+NO_CELLS = re.compile(r"[,;\s]*+|sep=.", re.IGNORECASE)
+
 _NEXT_PLANE = "/"
 _WORDS = {".": 0, "o": 1, "x": 1, "*": 1, "#": 1, "?": ANY, "false": 0, "true": 1}
 _ONE_NUMBER = re.compile(r"-1|-?[0-9]+\.[0-9]*(?:e[-+][0-9]+|(?<=0))|true|false", re.IGNORECASE)
@@ -49,11 +51,11 @@ class Spellings(dict[str, int]):
         self._words = words
 
     def __missing__(self, field: str) -> int:
-        word = _word(field)
-        state = self._words.get(word)
-        if state is None and word.isascii() and "_" not in word:
+        text = word_of(field)
+        state = self._words.get(text)
+        if state is None and text.isascii() and "_" not in text:
             with suppress(ValueError):
-                number = float(word.replace(",", "."))
+                number = float(text.replace(",", "."))
                 state = int(number) if number.is_integer() and ANY <= number < MAX_STATES else None
         if state is None or len(self) >= MAX_SPELLINGS:
             raise KeyError(field)
@@ -63,17 +65,17 @@ class Spellings(dict[str, int]):
 
 def read(lines: Sequence[Line], star_is_alive: bool = False) -> Grid:
     """The cells of these rows, the first and last of which are not blank."""
-    separator = _separator(lines)
+    separator = find_separator(lines)
     spellings = Spellings(_WORDS)
     rows = [
         (line, _read_row(line, separator, spellings) if line.text != _NEXT_PLANE else None)
         for line in lines
     ]
-    words = {"o" if word == "*" and star_is_alive else word for word in map(_word, spellings)}
+    words = {"o" if word == "*" and star_is_alive else word for word in map(word_of, spellings)}
     numeric = not words.issubset(".ox*#?")
     _check_alphabet(lines, words, separator)
     if "*" in words and numeric:  # A grid of Logic Life Search.
-        spellings.update({field: ANY for field in spellings if _word(field) == "*"})
+        spellings.update({field: ANY for field in spellings if word_of(field) == "*"})
         rows = [(line, row and _read_row(line, separator, spellings)) for line, row in rows]
     if not numeric and "." not in words:
         _check_no_spaces_as_cells(lines)
@@ -83,22 +85,36 @@ def read(lines: Sequence[Line], star_is_alive: bool = False) -> Grid:
     return Grid(cells, written, _open_ended(lines, separator, cells))
 
 
+def read_with_blanks(lines: Sequence[Line], separator: str) -> Grid:
+    """The cells of rows in which every field counts, and an empty one is dead."""
+    spellings = Spellings({**_WORDS, "": 0})
+    rows = []
+    for line in lines:
+        if not line.text:
+            raise _empty_row(line)
+        rows.append((line, _states(line, line.text.split(separator), separator, spellings)))
+    words = {"o" if word == "*" else word for word in map(word_of, spellings) if word}
+    _check_alphabet(lines, words, separator)
+    return Grid(*_stack(rows), None)
+
+
 def _open_ended(lines: Sequence[Line], separator: str | None, cells: Cells) -> Line | None:
     if not separator:
         return None
     if separator == "\t":
-        return next((line for line in lines if line.ends_in_tab), None)
+        return next((line for line in lines if line.tabs[1]), None)
     # `write` itself ends each row with a comma once states have two digits.
     ending = ",," if separator == "," and cells.max(initial=0) > 9 else separator
     return next((line for line in lines if line.text.endswith(ending)), None)
 
 
-def _word(field: str) -> str:
-    word = field.strip().lower()
-    return word[1:-1] if word[:1] == word[-1:] == '"' else word
+def word_of(field: str) -> str:
+    """A field without its spaces, its quotation marks and its capitals."""
+    text = field.strip().lower()
+    return text[1:-1] if text[:1] == text[-1:] == '"' else text
 
 
-def _separator(lines: Sequence[Line]) -> str | None:
+def find_separator(lines: Sequence[Line]) -> str | None:
     """What `str.split` should take, or the empty string if each character is a cell."""
     text = "\n".join(line.text for line in lines)
     for separator in ";\t,":
@@ -116,6 +132,12 @@ def _read_row(line: Line, separator: str | None, spellings: Spellings) -> "array
         # Spreadsheets end rows with empty fields out to the last column that was ever used.
         text = line.text.rstrip(f"{separator or ''} ")
         fields = text.split(separator) if text else []
+    return _states(line, fields, separator, spellings)
+
+
+def _states(
+    line: Line, fields: Sequence[str], separator: str | None, spellings: Spellings
+) -> "array[int]":
     try:
         return array("h", map(spellings.__getitem__, fields))
     except KeyError as error:
@@ -132,7 +154,11 @@ def _bad_field(
     found = quote(field.strip()) if field.strip() else "an empty field"
     message = f"expected a cell such as 0, 1, ., O or ?, not {found}"
     if separator != "" and _VARIABLE.fullmatch(field.strip()):
-        message += "; headings, and the variables of Logic Life Search, are not supported"
+        message += "; such headings, and the variables of Logic Life Search, are not supported"
+    elif not field.strip():
+        message += (
+            "; one can only be a dead cell in a grid with no 0, or the corner of labels 0,1,2"
+        )
     return line.error(message, index)
 
 
@@ -161,19 +187,23 @@ def _check_rectangular(rows: _Rows) -> None:
     width = len(rows[0][1] or ())
     for line, row in rows:
         if row is not None and not row:
-            raise line.error(
-                "this empty row may mean dead cells, nothing, or the next generation of a Logic "
-                "Life Search file; fill it in or delete it"
-            )
+            raise _empty_row(line)
         if row and len(row) != width:
             raise line.error(f"expected {width} cells, as in the first row, not {len(row)}")
+
+
+def _empty_row(line: Line) -> PatternError:
+    return line.error(
+        "this empty row may mean dead cells, nothing, or the next generation of a Logic Life "
+        "Search file; fill it in or delete it"
+    )
 
 
 def _check_no_spaces_as_cells(lines: Sequence[Line]) -> None:
     """Where nothing spells a dead cell, uneven indentation probably does."""
     for line in lines:
         if line.text and line.indent != lines[0].indent:
-            raise line.error("spaces are not cells; write . for a dead one")
+            raise line.error("spaces are cells only among one other symbol; write . for a dead one")
 
 
 def _stack(rows: _Rows) -> tuple[Cells, Array]:

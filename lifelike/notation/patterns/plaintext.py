@@ -8,7 +8,7 @@ import numpy as np
 from lifelike.errors import PatternError
 from lifelike.model.automaton import Automaton
 from lifelike.model.cells import Cells
-from lifelike.notation.patterns import any_mask, grid, size_line
+from lifelike.notation.patterns import any_mask, blanks, grid, labels, size_line, symbols
 from lifelike.notation.patterns.source import Drawing, Line, Source, centred
 from lifelike.notation.rules import format_rule
 
@@ -17,7 +17,6 @@ _NAME_TAG = "!Name:"
 _RULE_TAG = "!Rule:"
 # A row drawn with #, or one that starts with a spreadsheet's #N/A, must not pass for a comment.
 _COMMENT = re.compile(r"!|#[A-Za-z]?(?:$| (?![#. ]++$))")
-_NO_CELLS = re.compile(r"[,;\s]*+|sep=.", re.IGNORECASE)
 _EMPTY_FIELDS = re.compile(r"[,;][,;\s]*+")
 _LIKE_A_ROW = re.compile(r"#[#.? ]*+")
 
@@ -36,7 +35,8 @@ def read(source: Source) -> Drawing:
             name = line.text[len(_NAME_TAG) :].strip()
         else:
             comments.append(line.text[1:].strip())
-    cells, written, open_ended = size_line.read_grid(source, _without_padding(source, rows))
+    named = source.rule(rule, len(_RULE_TAG))
+    cells, written, open_ended = _read_rows(source, rows, source.override or named.automaton)
     if open_ended:
         source.doubt(
             open_ended,
@@ -45,7 +45,13 @@ def read(source: Source) -> Drawing:
         )
     source.fill_omitted(cells, written)
     cells = any_mask.apply(cells, mask, _MASK_TAG)
-    return Drawing(cells, source.rule(rule, len(_RULE_TAG)), name, comments, centred(cells.shape))
+    return Drawing(cells, named, name, comments, centred(cells.shape))
+
+
+def _read_rows(source: Source, rows: list[Line], automaton: Automaton | None) -> grid.Grid:
+    rows = symbols.as_letters(source, rows)
+    rows = labels.remove(source, rows, automaton.transition.states if automaton else None)
+    return blanks.read(source, rows) or size_line.read_grid(source, _without_padding(source, rows))
 
 
 def _rows_and_notes(source: Source) -> tuple[list[Line], list[Line]]:
@@ -74,7 +80,7 @@ def _rows_and_notes(source: Source) -> tuple[list[Line], list[Line]]:
 
 def _without_padding(source: Source, rows: list[Line]) -> list[Line]:
     """Drop the blank lines around the rows, and a spreadsheet's empty ones."""
-    filled = [at for at, line in enumerate(rows) if not _NO_CELLS.fullmatch(line.text)]
+    filled = [at for at, line in enumerate(rows) if not grid.NO_CELLS.fullmatch(line.text)]
     if not filled:
         raise source.lines[-1].expected("rows of cells", len(source.lines[-1].text))
     padding = rows[: filled[0]] + rows[filled[-1] + 1 :]

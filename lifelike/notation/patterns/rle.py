@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import islice, takewhile
 
 import numpy as np
 
 from lifelike.errors import PatternError
 from lifelike.model.automaton import Automaton
 from lifelike.model.cells import Cells
-from lifelike.notation.patterns import any_mask, runs
+from lifelike.notation.patterns import any_mask, header_line, runs
 from lifelike.notation.patterns.source import INTEGER, Drawing, FileRule, Line, Source, centred
 from lifelike.notation.rules import format_rule
 
@@ -18,12 +18,10 @@ HEADER = re.compile(r"x\s*+=", re.IGNORECASE)
 RLE3 = re.compile(r"3D(?:\s++[a-z]++=|$)", re.IGNORECASE)
 
 _MASK_TAG = "#CANY "
-_FIELD = re.compile(r"(?:^|(?<=[,;\s]))(\w++)\s*+=\s*+")
 _SIZE = re.compile(r"([0-9]{1,40})[,;\s]*+")
 _POSITION = re.compile(rf"\bPos\s*+=\s*+({INTEGER})\s*+,\s*+({INTEGER})", re.IGNORECASE)
 _COORDINATES = re.compile(rf"{INTEGER}\s++{INTEGER}")
 _TWO_STATE_CAPITALS = str.maketrans("BOXYZ", "boooo")
-_MAX_FIELDS = 100
 
 
 @dataclass
@@ -35,6 +33,7 @@ class _Parts:
     header: Line | None = None
     old_rule: Line | None = None
     position: tuple[int, int] | None = None
+    position_line: Line | None = None
     mask: list[Line] = field(default_factory=list)
     code: list[Line] = field(default_factory=list)
 
@@ -45,6 +44,7 @@ class _Parts:
         elif line.text[:6].upper() == "#CXRLE":
             if position := _POSITION.search(line.text):
                 self.position = int(position[2]), int(position[1])
+                self.position_line = line
         elif line.text[2:3].strip() or mark not in ("#C", "#D", "#N", "#O", "#P", "#R"):
             self.comments.append(line.text[2 if mark == "#C" else 1 :].strip())
         elif mark == "#N" and not self.name:
@@ -68,11 +68,47 @@ def read(source: Source) -> Drawing:
     body = runs.Body(parts.code)
     body.text = _restore_case(body.text, rule, source.override)
     cells = runs.decode(body, dimension, box)
-    if source.omitted == "any" or "?" in body.text:
+    if parts.header and not body.is_closed:
+        _doubt_if_cut_short(source, body, cells.shape)
+    if not parts.header:
+        _doubt_if_header_is_hidden(source)
+    is_all_any = rule.has_overlay and source.unmarked == "any"
+    if (source.omitted == "any" or "?" in body.text) and not is_all_any:
         source.fill_omitted(cells, runs.written_lengths(body, cells.shape))
     cells = any_mask.apply(cells, parts.mask, _MASK_TAG)
-    origin = parts.position or (centred(box) if box and all(box) else None)
-    return Drawing(cells, rule, parts.name, parts.comments, origin, parts.position is not None)
+    origin = centred(box) if box and all(box) else None
+    drawing = Drawing(cells, rule, parts.name, parts.comments, parts.position or origin)
+    if parts.position_line is None:
+        return drawing
+    above = source.lines[: source.lines.index(parts.position_line)]
+    is_late = not all(line.text.upper().startswith("#CXRLE") for line in above)
+    late_position = (parts.position_line, origin) if is_late else None
+    return replace(drawing, is_placed=True, late_position=late_position)
+
+
+def _doubt_if_header_is_hidden(source: Source) -> None:
+    for line in takewhile(lambda line: line.text[:1] in "#", source.lines):
+        if header_line.WITHIN_A_LINE.search(line.text):
+            source.doubt(
+                line,
+                "all of this line is read as a comment, but it holds a header; start a new line "
+                "at the header, or delete it",
+            )
+            return
+
+
+def _doubt_if_cut_short(source: Source, body: runs.Body, shape: Sequence[int]) -> None:
+    """With no `!`, only cells that run to the end of the box show that none were lost."""
+    if not all(shape):
+        return
+    last_row = runs.written_lengths(body, shape).flat[-1]
+    if last_row < (1 if body.text.endswith("$") else shape[-1]):
+        lack = "its last row is short" if last_row else "fewer rows than its header says"
+        source.doubt(
+            (body.lines or source.lines)[-1],
+            f"the RLE has no closing ! and {lack}, so it may have been cut short; copy it again, "
+            "or add the ! if it is whole",
+        )
 
 
 def _sort_lines(lines: Sequence[Line]) -> _Parts:
@@ -80,7 +116,9 @@ def _sort_lines(lines: Sequence[Line]) -> _Parts:
     header = next((line for line in lines if HEADER.match(line.text)), None)
     for line in lines:
         if line is header:
-            parts.header = line
+            parts.header, parts.code = header_line.split(line)
+            if any("!" in code.text for code in parts.code):
+                break
         elif line.text.startswith("#"):
             parts.add_comment(line)
         elif line.text.startswith("!") and not (parts.header or parts.code):
@@ -97,7 +135,7 @@ def _sort_lines(lines: Sequence[Line]) -> _Parts:
 
 def _header_fields(header: Line) -> dict[str, tuple[int, int]]:
     """Where each value starts and stops. It runs up to the next name: rules can hold commas."""
-    names = list(islice(_FIELD.finditer(header.text), _MAX_FIELDS))
+    names = list(islice(header_line.FIELD.finditer(header.text), header_line.MAX_FIELDS))
     stops = [name.start() for name in names[1:]] + [len(header.text)]
     return {
         name[1].lower(): (name.end(), len(header.text[:stop].rstrip(",; \t")))

@@ -35,7 +35,8 @@ class Body:
 
     def __init__(self, lines: Sequence[Line]) -> None:
         self.lines = lines
-        self.text = "".join(_squeeze(line.text) for line in lines).partition("!")[0]
+        self.text, mark, _ = "".join(_squeeze(line.text) for line in lines).partition("!")
+        self.is_closed = bool(mark)
 
     def locate(self, index: int) -> tuple[Line, int]:
         """The line that holds this character of `text`, and its index there."""
@@ -67,7 +68,8 @@ def decode(body: Body, dimension: int, box: Sequence[int] | None) -> Cells:
         line, index = body.locate(stray.start())
         raise line.expected("a count, a cell such as b or o, $ or !", index, 1)
     if body.text[-1:].isdigit():
-        raise body.error("expected a cell or $ after the count", len(body.text) - 1)
+        cause = "" if body.is_closed else ", so the text may have been cut short"
+        raise body.error(f"expected a cell or $ after the count{cause}", len(body.text) - 1)
     shape = _measure(body, dimension, box)
     # Each run adds its state where it starts and takes it away where it stops.
     changes = np.zeros(np.prod(shape) + 1, dtype=np.int16)

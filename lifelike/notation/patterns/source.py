@@ -1,5 +1,6 @@
 """What every reader takes and gives."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
@@ -16,15 +17,32 @@ from lifelike.notation.text import quote
 INTEGER = r"[-+]?[0-9]{1,40}"
 
 Omitted: TypeAlias = Literal["dead", "any"] | None
+Unmarked: TypeAlias = Literal["dead", "any"] | None
+
+_CELLS_IN_A_RULE = re.compile(r"[$!]|(?:[0-9]?[0-9]?[bo]){5}$|\sx[spq][0-9]++_")
 
 
 class Line(NamedTuple):
-    """A line without the white space around it. `indent` counts what was before it."""
+    """A line without the white space around it.
+
+    Attributes:
+        indent: How many characters were before it.
+        tabs: How many tabs were before it and after it. They may separate empty fields.
+    """
 
     number: int
     indent: int
     text: str
-    ends_in_tab: bool = False
+    tabs: tuple[int, int] = (0, 0)
+
+    @classmethod
+    def of(cls, number: int, text: str, indent: int = 0) -> "Line":
+        start, stripped = len(text) - len(text.lstrip()), text.strip()
+        tabs = text.count("\t", 0, start), text.count("\t", start + len(stripped))
+        return cls(number, indent + start, stripped, tabs)
+
+    def part(self, start: int, stop: int | None = None) -> "Line":
+        return Line.of(self.number, self.text[start:stop], self.indent + start)
 
     def error(self, message: str, index: int = 0) -> PatternError:
         return PatternError(f"line {self.number}, column {self.indent + index + 1}: {message}")
@@ -64,13 +82,17 @@ class Source:
     Attributes:
         override: The caller's own rule.
         omitted: What the cells that a row leaves out are, if the caller said.
+        unmarked: What state 0 is in a History or Super file, if the caller said.
         doubts: Where a reader notes a second reading. They become warnings if the reading succeeds.
+        blank_ends: The lines before and after `lines`, whose tabs may make rows of empty fields.
     """
 
     lines: list[Line]
     override: Automaton | None
     omitted: Omitted
+    unmarked: Unmarked
     doubts: list[str]
+    blank_ends: Sequence[Line] = ()
 
     def doubt(self, line: Line, message: str) -> None:
         self.doubts.append(f"line {line.number}: {message}")
@@ -95,6 +117,9 @@ class Source:
         try:
             automaton = parse_rule(text, doubts.append)
         except RuleError as error:
+            if _CELLS_IN_A_RULE.search(text):
+                message = f"the rule {quote(text)} runs into cells; put a line break after it"
+                raise line.error(message, start) from None
             if self.override is None:
                 message = f"{error} (a rule of your own overrides the file's)"
                 raise line.error(message, start) from None
@@ -111,6 +136,8 @@ class Drawing:
     Attributes:
         origin: Golly's (y, x) for the first cell, or None for the corner of the rule's grid.
         is_placed: Whether a `#CXRLE Pos` gave the origin.
+        late_position: That line if Golly would ignore it, and the origin that Golly would use.
+        may_be_mask: Whether it has marked dead cells, and unmarked ones that are dead by default.
     """
 
     cells: Cells
@@ -119,6 +146,8 @@ class Drawing:
     comments: Sequence[str] = ()
     origin: tuple[int, int] | None = None
     is_placed: bool = False
+    late_position: tuple[Line, tuple[int, int] | None] | None = None
+    may_be_mask: bool = False
 
 
 def centred(shape: Sequence[int]) -> tuple[int, int]:

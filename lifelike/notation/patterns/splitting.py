@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from lifelike.notation.patterns import apgcode, nested, pbm, rle
+from lifelike.notation.patterns import apgcode, header_line, nested, pbm, rle
 from lifelike.notation.patterns.source import Line
 
 MAX_PATTERNS = 100_000
@@ -80,7 +80,7 @@ def _end_of_rle(lines: Sequence[Line], first: int) -> int:
             return last_content + 1
         if text and text[0] != "#":
             last_content = at
-            if "!" in text and not _HEADER.match(text):
+            if header_line.ends_the_pattern(text) if _HEADER.match(text) else "!" in text:
                 return at + 1
     return len(lines)
 

@@ -68,7 +68,7 @@ def test_every_rule_ends_where_the_cells_begin(canonical):
         "x = 3, y = 3, rule = Mystery bo$2bo$3o!",
         "x = 3, y = 3, rule = My Own Box b o $2bo$3o!",
         "x = 3, y = 3, rule = Mystery bo\n$2bo$3o!",
-        "x = 3, y = 3, rule = My CA 2\nbo$2bo$3o!",
+        "x = 3, y = 3, rule = My Own Box\nbo$2bo$3o!",
         "x = 3, y = 3, rule = MysteryHistory BA$2.A$3A!",
         "x = 3, y = 3, rule = B3/S23\tbo$2bo$3o",
     ],
@@ -83,6 +83,8 @@ def test_an_override_keeps_every_cell(text):
     [
         ("x = 3, y = 3, rule = B3/S23bo$2bo$3o!", "runs into cells"),
         ("x = 9, y = 2, rule = B3/S232obob2o\n$o!", "runs into cells"),
+        ("x=3,y=3,h=0,bo$\n2bo$3o!", "runs into cells"),
+        ("#N Glider bo$2bo$3o!", "a comment takes up its whole line"),
         ("#r B3/S23 bo$\n2bo$3o!", "runs into cells"),
         ("xs4_33/b3s23 xq4_153", "runs into cells"),
         ("#Life 1.05 #P 0 0 .* ..* ***", "restore the line breaks"),
@@ -104,6 +106,12 @@ def test_our_own_files_with_their_lines_joined(rule, shape):
     found = Pattern.parse(pattern.to_rle().replace("\n", " "))
     assert (found, found.rule, found.name) == (pattern, pattern.rule, "Soup")
     assert found.comments == pattern.comments
+
+
+@pytest.mark.parametrize("rule", ["B3/S233o", "B3/S23 oxo", "LifeHistory ABA"])
+def test_an_unknown_rule_that_may_end_in_cells(rule):
+    with pytest.warns(LifelikeWarning, match="may end in cells"):
+        Pattern.parse(f"x = 3, y = 2, rule = {rule}\no$o!", "Life")
 
 
 def test_no_cut_that_loses_cells_goes_unnoticed():

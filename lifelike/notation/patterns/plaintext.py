@@ -82,7 +82,9 @@ def _without_padding(source: Source, rows: list[Line]) -> list[Line]:
     """Drop the blank lines around the rows, and a spreadsheet's empty ones."""
     filled = [at for at, line in enumerate(rows) if not grid.NO_CELLS.fullmatch(line.text)]
     if not filled:
-        raise source.lines[-1].expected("rows of cells", len(source.lines[-1].text))
+        last = source.lines[-1]
+        cause = "; a comment takes up its whole line" if _COMMENT.match(last.text) else ""
+        raise last.error(f"expected rows of cells, not nothing{cause}", len(last.text))
     padding = rows[: filled[0]] + rows[filled[-1] + 1 :]
     if empty := next((line for line in padding if _EMPTY_FIELDS.fullmatch(line.text)), None):
         source.doubt(

@@ -21,6 +21,7 @@ _MASK_TAG = "#CANY "
 _SIZE = re.compile(r"([0-9]{1,40})[,;\s]*+")
 _POSITION = re.compile(rf"\bPos\s*+=\s*+({INTEGER})\s*+,\s*+({INTEGER})", re.IGNORECASE)
 _COORDINATES = re.compile(rf"{INTEGER}\s++{INTEGER}")
+_END_OF_A_ROW = re.compile(r"[0-9.?A-Xbo]\$|[0-9][bo]!")
 _TWO_STATE_CAPITALS = str.maketrans("BOXYZ", "boooo")
 
 
@@ -65,6 +66,10 @@ def read(source: Source) -> Drawing:
         rule = source.rule(parts.header, *fields["rule"])
     else:
         rule = source.rule(parts.old_rule, 2)
+    if parts.header and (glued := _END_OF_A_ROW.search(parts.header.text)):
+        raise parts.header.error(
+            "the header runs into cells; put a line break after it", glued.start()
+        )
     body = runs.Body(parts.code)
     body.text = _restore_case(body.text, rule, source.override)
     cells = runs.decode(body, dimension, box)

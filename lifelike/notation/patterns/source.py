@@ -20,6 +20,7 @@ Omitted: TypeAlias = Literal["dead", "any"] | None
 Unmarked: TypeAlias = Literal["dead", "any"] | None
 
 _CELLS_IN_A_RULE = re.compile(r"[$!]|(?:[0-9]?[0-9]?[bo]){5}$|\sx[spq][0-9]++_")
+_ENDS_LIKE_CELLS = re.compile(r"(?:[0-9][bo]++|\s(?![A-Z][a-z]{2})[0-9.?A-Xbo-z]++)$")
 
 
 class Line(NamedTuple):
@@ -123,6 +124,12 @@ class Source:
             if self.override is None:
                 message = f"{error} (a rule of your own overrides the file's)"
                 raise line.error(message, start) from None
+            if _ENDS_LIKE_CELLS.search(text):
+                self.doubt(
+                    line,
+                    f"all of {quote(text)} is read as the file's rule, but it may end in cells; "
+                    "put a line break before them, or delete it",
+                )
             return FileRule(None, has_overlay(text))
         if doubts and self.override is None:
             self.doubt(line, doubts[0])

@@ -119,7 +119,7 @@ class Checkpoint:
         if self._database is None:
             self._check_header()
             # It waits only briefly for a lock, since Ctrl-C is not heard meanwhile.
-            database = sqlite3.connect(self._path, _POLL_SECONDS, isolation_level=None)
+            database = sqlite3.connect(self._path, timeout=_POLL_SECONDS, isolation_level=None)
             try:
                 self._claim(database)
                 _check_order(database)

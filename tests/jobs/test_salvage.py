@@ -24,11 +24,12 @@ def open_checkpoint(path, **arguments):
     return closing(Checkpoint(path, "a test", ["test"], len(RESULTS), **arguments))
 
 
-@pytest.fixture(scope="module")
-def whole(tmp_path_factory):
-    """The bytes of a finished checkpoint."""
+@pytest.fixture(scope="module", params=["secure_delete = ON", "secure_delete = OFF"])
+def whole(request, tmp_path_factory):
+    """The bytes of a finished checkpoint. Some builds of SQLite leave copies of rows that move."""
     path = tmp_path_factory.mktemp("whole") / "job"
     with open_checkpoint(path) as checkpoint:
+        checkpoint._execute(f"PRAGMA {request.param}")
         for number, result in RESULTS.items():
             checkpoint.save(number, result)
     return path.read_bytes()
@@ -96,8 +97,9 @@ def test_damage_of_any_alignment_never_gives_a_wrong_result(path, whole):
 
 
 def test_a_garbled_key_does_not_make_a_shard_count_twice(path, whole):
-    # A row begins with its length, its key, and the length and types of its header.
-    key = whole.rindex(bytes([3, 5, 0]), 0, whole.index(RESULTS[3]))
+    # A row begins with its length, its key, and the length and types of its header. The root,
+    # which is the third block, may keep a stale copy from when it held the rows itself.
+    key = whole.rindex(bytes([3, 5, 0]), 0, whole.index(RESULTS[3], 3 * BLOCK))
     path.write_bytes(whole[:key] + bytes([2]) + whole[key + 1 :])
     assert resume(path) == {3}
 

@@ -8,7 +8,6 @@ option(LIFELIKE_EMULATE_WIDE "Give the baseline build AVX-512's vector size, to 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-find_package(Python REQUIRED COMPONENTS Interpreter Development.SABIModule)
 
 if(LIFELIKE_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g -O1)
@@ -17,11 +16,22 @@ endif()
 
 include_directories(.)
 set(bindings "${CMAKE_CURRENT_BINARY_DIR}/_kernels.c")
+# scikit-build-core tags the wheel, so it decides whether the stable ABI is used. A free-threaded
+# Python cannot use it, and gets a module for its own version alone.
+if(SKBUILD AND NOT SKBUILD_SABI_COMPONENT)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  python_add_library(_kernels MODULE WITH_SOABI "${bindings}")
+  target_compile_definitions(_kernels PRIVATE _CFFI_NO_LIMITED_API)
+else()
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.SABIModule)
+  python_add_library(_kernels MODULE USE_SABI 3.11 "${bindings}")
+  # WITH_SOABI would say abi3t under Python 3.15, and no earlier Python looks for that name.
+  set_target_properties(_kernels PROPERTIES SUFFIX ".abi3${CMAKE_SHARED_MODULE_SUFFIX}")
+endif()
 add_custom_command(
   OUTPUT "${bindings}"
   COMMAND Python::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/emit_bindings.py" "${bindings}"
   DEPENDS emit_bindings.py lifelike.h)
-python_add_library(_kernels MODULE USE_SABI 3.11 WITH_SOABI "${bindings}")
 target_link_libraries(_kernels PRIVATE m)
 install(TARGETS _kernels DESTINATION lifelike)
 

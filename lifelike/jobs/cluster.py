@@ -32,7 +32,7 @@ class OnCluster(Workers):
         self._executor, self._client = executor, executor._client
         self._needs = Needs(
             job.description,
-            cluster_worker.installed_version(),
+            cluster_worker.source_digest(),
             job.worker_bytes,
             job.shard_bytes,
             memory_limit,

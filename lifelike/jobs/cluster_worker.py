@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
 import pickle
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib import metadata
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import dask
 from distributed import get_worker
 
 from lifelike.errors import LifelikeError, TooLargeError
@@ -27,23 +29,26 @@ class Needs(NamedTuple):
     """What a job asks of a worker. `memory_limit` is the caller's, and the rest is as in `Job`."""
 
     description: str
-    version: str | None
+    source_digest: str
     worker_bytes: int
     shard_bytes: int
     memory_limit: int | None
 
 
 @cache
-def installed_version() -> str | None:
-    """None for a copy that was put on the path without being installed."""
-    try:
-        return metadata.version("lifelike-ca")
-    except metadata.PackageNotFoundError:
-        return None
+def source_digest() -> str:
+    """What tells one commit's Python code from another's, as the version number does not."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        module = path.relative_to(package).with_suffix("").parts
+        # Editors leave other files, and an editable install has the catalogue elsewhere.
+        if all(map(str.isidentifier, module)) and module[0] != "rules":
+            digest.update(f"{module}\n{path.read_text(encoding='utf-8')}".encode())
+    return digest.hexdigest()[:12]
 
 
 def run(needs: Needs, pickled_shard: bytes) -> bytes:
-    """Run a shard, which is unpickled only once the versions are known to agree."""
+    """Run a shard, which is unpickled only once the sources are known to agree."""
     worker: Any = get_worker()
     check(needs, worker)
     shard = pickle.loads(pickled_shard)
@@ -61,11 +66,12 @@ def run(needs: Needs, pickled_shard: bytes) -> bytes:
 
 def check(needs: Needs, dask_worker: Any) -> None:
     """Refuse a job that this worker cannot run. `Client.run` fills in the worker by its name."""
-    worker, version = dask_worker, installed_version()
-    if version and needs.version and version != needs.version:
+    worker = dask_worker
+    if source_digest() != needs.source_digest:
         raise LifelikeError(
-            f"the worker at {worker.address} has lifelike {version}, and this process has "
-            f"{needs.version}; install the same version on every machine"
+            f"the worker at {worker.address} has other lifelike code ({source_digest()}) than "
+            f"this process ({needs.source_digest}); install the same commit on every machine, "
+            "and restart the workers"
         )
     room = _room_for_shards(worker, needs)
     if room is not None and room <= needs.shard_bytes:
@@ -80,14 +86,16 @@ def check(needs: Needs, dask_worker: Any) -> None:
 
 def _room_for_shards(worker: Any, needs: Needs) -> int | None:
     """The bytes that running shards may add before Dask steps in, or None if it never does."""
-    if not (limit := worker.memory_manager.memory_limit):
+    if not (usable := (worker.memory_manager.memory_limit or 0) * _usable_share(worker)):
         return None
-    return int(limit * _usable_share(worker)) - _BYTES_OF_AN_IDLE_WORKER - needs.worker_bytes
+    return int(usable) - _BYTES_OF_AN_IDLE_WORKER - needs.worker_bytes
 
 
 def _usable_share(worker: Any) -> float:
-    """At this share of its limit a worker is paused or, if pausing is off, killed."""
-    return float(worker.memory_manager.memory_pause_fraction or 0.95)
+    """The share of its limit at which a worker is paused or killed, or 0 if it is neither."""
+    paused_at = worker.memory_manager.memory_pause_fraction
+    killed_at = worker.nanny and dask.config.get("distributed.worker.memory.terminate")
+    return float(min(filter(None, (paused_at, killed_at)), default=0))
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 import asyncio
 import os
+import shutil
 import signal
 import warnings
 from contextlib import ExitStack
 from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,10 +24,14 @@ MEBIBYTE = 1 << 20
 run = partial(shards.run, timeout=120)
 
 WITHOUT_THE_PACKAGE = "import sys; sys.modules['lifelike'] = None"
-WITH_ANOTHER_VERSION = (
-    "import importlib.metadata as m; "
-    "m.version = lambda name, real=m.version: '0.0.7' if name == 'lifelike-ca' else real(name)"
-)
+# It leaves only the copy's folder to be searched, however lifelike was installed.
+WITH_A_COPY = """
+import sys
+sys.meta_path[:] = [each for each in sys.meta_path if "ScikitBuild" not in type(each).__name__]
+for name in [name for name in sys.modules if name.partition(".")[0] == "lifelike"]:
+    del sys.modules[name]
+sys.path.insert(0, {folder!r})
+"""
 
 
 @pytest.fixture
@@ -132,15 +139,61 @@ def test_shards_keep_within_the_workers_memory_limit(start_cluster):
 
 
 @pytest.mark.parametrize(
+    ("settings", "options", "is_refused"),
+    [
+        ({"pause": False, "terminate": False}, {}, False),
+        ({"pause": False}, {"processes": False, "protocol": "tcp://"}, False),
+        ({"pause": False}, {}, True),
+        ({"pause": 0.99, "terminate": 0.9}, {}, True),
+    ],
+    ids=["off", "no nanny", "kills", "kills first"],
+)
+def test_a_workers_limit_counts_where_dask_enforces_it(
+    start_cluster, settings, options, is_refused
+):
+    import dask
+
+    with dask.config.set({f"distributed.worker.memory.{key}": settings[key] for key in settings}):
+        executor = start_cluster(memory_limit=1000 * MEBIBYTE, **options).get_executor(pure=False)
+    job = partial(run, echo, 1, executor=executor, shard_bytes=820 * MEBIBYTE)
+    if is_refused:
+        with pytest.raises(TooLargeError, match="needs workers with a memory limit over"):
+            job()
+    else:
+        assert job() == [(0, b"0")]
+
+
+def with_a_copy(folder, added_file, added_text):
+    """A script that makes a worker import a copy of lifelike, with text added to one file."""
+    copy = shutil.copytree(Path(lifelike.__file__).parent, folder / "lifelike")
+    shutil.copy(find_spec("lifelike._kernels").origin, copy)
+    with (copy / added_file).open("a") as file:
+        file.write(added_text)
+    return WITH_A_COPY.format(folder=str(folder))
+
+
+def test_a_worker_with_the_same_code_in_another_folder_is_accepted(start_cluster, tmp_path):
+    client = start_cluster(preload=[with_a_copy(tmp_path, "rule-backup.py", "An editor's.")])
+    assert run(echo, 1, executor=client.get_executor(pure=False)) == [(0, b"0")]
+    [imported] = client.run(lambda: __import__("lifelike").__file__).values()
+    assert Path(imported).is_relative_to(tmp_path)
+
+
+@pytest.mark.parametrize(
     ("preload", "words"),
     [
-        (WITHOUT_THE_PACKAGE, "cannot import this version of lifelike.*pip install"),
-        (WITH_ANOTHER_VERSION, "has lifelike 0.0.7, and this process has"),
+        (lambda _: WITHOUT_THE_PACKAGE, "cannot import this version of lifelike.*pip install"),
+        (
+            lambda folder: with_a_copy(folder, "model/cells.py", "LATER = True\n"),
+            "has other lifelike code.*install the same commit",
+        ),
     ],
-    ids=["missing", "another version"],
+    ids=["missing", "another commit"],
 )
-def test_an_unfit_worker_is_refused_and_lives_on_whenever_it_joins(start_cluster, preload, words):
-    client = start_cluster(workers=0, preload=[f"{preload}\n"])
+def test_an_unfit_worker_is_refused_and_lives_on_whenever_it_joins(
+    start_cluster, tmp_path, preload, words
+):
+    client = start_cluster(workers=0, preload=[f"{preload(tmp_path)}\n"])
     executor = client.get_executor(pure=False)
 
     def add_a_worker_once_shards_are_waiting(done, total):

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 SECONDS_UNPREPARED = 2 * 3600
 _SECONDS_AT_MOST = 10 * 365 * 86_400
 _POLL_SECONDS = 0.1
+_GUARD_ADVICE = '; a script must start its process pool under `if __name__ == "__main__":`'
 
 
 class JobOptions(ResourceOptions, total=False):
@@ -171,7 +172,10 @@ class Runner(Budget):
             if isinstance(error, ImportError):
                 raise cannot_import("a worker", error) from error
             kept = "; the checkpoint has the finished shards" if self._checkpoint else ""
-            raise LifelikeError(f"the executor did not finish a shard ({error!r}){kept}") from error
+            advice = _GUARD_ADVICE if type(error).__name__ == "BrokenProcessPool" else ""
+            raise LifelikeError(
+                f"the executor did not finish a shard ({error!r}){kept}{advice}"
+            ) from error
 
 
 def resuming_advice(checkpoint: str | os.PathLike[str] | None) -> str | None:

@@ -1,12 +1,14 @@
+import re
 import subprocess
 import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from shards import count_company, echo, never_ending, run
 
-from lifelike import ArgumentError, GaveUpError, LifelikeError
+from lifelike import ArgumentError, GaveUpError, LifelikeError, atlas
 from lifelike.jobs import Runner
 
 
@@ -98,3 +100,19 @@ threading.Thread(target=ask).start()
 """
     done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("(140, 372)\n", "")
+
+
+@pytest.mark.thorough
+def test_the_manuals_process_pool_needs_its_guard_and_the_error_says_so(tmp_path):
+    def run_script(text):
+        # Forking, which hides the need, is the default only on Linux before Python 3.14.
+        spawning = "import multiprocessing; multiprocessing.set_start_method('spawn', force=True)"
+        (tmp_path / "script.py").write_text(f"{spawning}\n{text}")
+        command = [sys.executable, tmp_path / "script.py"]
+        return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+    manual = (Path(__file__).parents[2] / "docs" / "long-jobs.md").read_text()
+    [script] = re.findall(r"```python\n([^`]*ProcessPoolExecutor[^`]*)```", manual)
+    guard = 'if __name__ == "__main__":'
+    assert run_script(script).stdout == f"{atlas(['Life', 'HighLife'])}\n"
+    assert re.search(f"LifelikeError: .*{guard}", run_script(script.replace(guard, "if 1:")).stderr)

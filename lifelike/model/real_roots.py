@@ -11,7 +11,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 from flint import fmpq, fmpz, fmpz_poly
 
@@ -23,7 +22,8 @@ _ROUNDING = fmpq(1, 2**53)  # Bounds the distance from a number in [0, 1] to the
 
 def from_weights(weights: Sequence[int]) -> fmpz_poly:
     """The sum of weights[k] x^k (1-x)^(n-k)."""
-    return fmpz_poly(_substitute(weights[::-1], _MINUS_ONE)[::-1])
+    highest_first = fmpz_poly(list(weights[::-1]))(_MINUS_ONE).coeffs()
+    return fmpz_poly(highest_first[::-1]).left_shift(len(weights) - len(highest_first))
 
 
 def rational(number: float) -> fmpq:
@@ -86,7 +86,7 @@ class Root:
         low, high = self.low, self.high
         if low == high:
             return nearest_float(low), low, high
-        guess = nearest_float(low + (high - low) * rational(_estimate(self.weights)))
+        guess = nearest_float((low + high) * _HALF)
         while True:
             point = rational(guess)
             below = max(low, (point + rational(math.nextafter(guess, -1))) * _HALF)
@@ -159,35 +159,3 @@ def _substitute(coefficients: Sequence[int | fmpz], line: fmpz_poly) -> list[int
 def _sign_changes(weights: Sequence[int]) -> int:
     signs = bytes([weight > 0 for weight in weights if weight])
     return signs.count(b"\0\1") + signs.count(b"\1\0")
-
-
-def _estimate(weights: Sequence[int]) -> float:
-    """Roughly where in (0, 1) weights with one sign change have their root.
-
-    In t = x / (1-x), the logarithm of the ratio of the terms after the change to those before it
-    is nearly linear in log t, so a few secant steps find its zero.
-    """
-    change = next(
-        after
-        for (_, left), (after, right) in pairwise((k, w > 0) for k, w in enumerate(weights) if w)
-        if left != right
-    )
-    try:
-        early, late = list(map(float, weights[:change])), list(map(float, weights[change:][::-1]))
-        position, previous, previous_excess = 0.0, 0.0, None
-        for _ in range(12):
-            ratio, before, after = math.exp(position), 0.0, 0.0
-            for weight in early:
-                before = (before + weight) / ratio
-            for weight in late:
-                after = after * ratio + weight
-            excess = math.log(-after / before)
-            if abs(excess) < 1e-15 or excess == previous_excess:
-                break
-            step = 0.3
-            if previous_excess is not None:
-                step = (position - previous) / (excess - previous_excess)
-            position, previous, previous_excess = position - excess * step, position, excess
-    except (ArithmeticError, ValueError):
-        return 0.5
-    return ratio / (1 + ratio) if math.isfinite(ratio) else 0.5

@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from lifelike.analysis import light_cone, quick_features
+from lifelike.analysis import light_cone
 from lifelike.analysis.atlas import Atlas
 from lifelike.analysis.coefficients import reversed_coefficients
 from lifelike.analysis.mean_field import MeanField
@@ -69,6 +69,8 @@ def survey(automata: Sequence[Automaton] | None, order: int, runner: Runner) -> 
 
 def _records(automata: list[Automaton], order: int, budget: Budget) -> bytes:
     """Run a shard: a line of JSON for each rule."""
+    from lifelike.analysis import quick_features  # It imports flint, which is slow.
+
     known: dict[Transition, tuple[int, ...]] = {}
     short_fields = defaultdict(list)
     for transition in (automaton.transition for automaton in automata):

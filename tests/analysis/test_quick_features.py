@@ -11,13 +11,13 @@ from lifelike.analysis.coefficients import reversed_coefficients
 def assert_as_mean_fields(fields):
     """Return the share of them, and of their reversals, that were settled."""
     found = quick_features.features_of_pairs(fields)
-    assert set(found) == {*fields, *map(reversed_coefficients, fields)}
+    asked = {*fields, *map(reversed_coefficients, fields)}
+    assert set(found) <= asked
     for coefficients, features in found.items():
         field = MeanField(coefficients)
-        if features is not None:
-            # Unlike equality, repr tells 0.0 from -0.0.
-            assert repr(features) == repr((field.fixed_points(), field.peak(), field.tangency()))
-    return np.mean([features is not None for features in found.values()])
+        # Unlike equality, repr tells 0.0 from -0.0.
+        assert repr(features) == repr((field.fixed_points(), field.peak(), field.tangency()))
+    return len(found) / len(asked)
 
 
 def rules(size):
@@ -40,9 +40,9 @@ def test_fields_with_many_and_double_roots(cells):
     assert assert_as_mean_fields(fields) >= 0.5
 
 
-def test_a_poor_guess_is_never_taken_for_the_root(monkeypatch):
-    monkeypatch.setattr(quick_features, "_BISECTIONS", 4)
-    monkeypatch.setattr(quick_features, "_EXACT_ROUNDS", 1)
+@pytest.mark.parametrize("bisections", [4, 16, 22])
+def test_a_poor_guess_is_never_taken_for_the_root(monkeypatch, bisections):
+    monkeypatch.setattr(quick_features, "_BISECTIONS", bisections)
     assert assert_as_mean_fields([rule.mft(1).coefficients for rule in rules(20)]) < 0.5
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from lifelike import semirings
 from lifelike.analysis.patterns.basin import _Layer
+from lifelike.errors import Advice
 from lifelike.model.automaton import Automaton
 from lifelike.model.boundary import Boundary
 from lifelike.model.problems import Precursors, StillLifes
@@ -14,7 +15,7 @@ from lifelike.model.transition import Transition
 from lifelike.rule import _cells_under
 
 # What public objects are made of. Stored pickles hold these names, so none may change.
-_PARTS: list[Any] = [Automaton, Boundary, Precursors, StillLifes, Surface, Transition]
+_PARTS: list[Any] = [Advice, Automaton, Boundary, Precursors, StillLifes, Surface, Transition]
 _PARTS += [_Layer, _cells_under, semirings.Aggregator, semirings.Semiring]
 _PARTS += [semirings._add_terms, semirings._multiply_terms, semirings._population]
 

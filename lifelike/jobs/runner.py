@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from lifelike.jobs.workers import Workers
 
 _POLL_SECONDS = 0.1
+_GUARD_ADVICE = '; a script must start its process pool under `if __name__ == "__main__":`'
 
 
 class JobOptions(ResourceOptions, total=False):
@@ -164,7 +165,10 @@ class Runner(Budget):
             if isinstance(error, ImportError):
                 raise cannot_import("a worker", error) from error
             kept = "; the checkpoint has the finished shards" if self._checkpoint else ""
-            raise LifelikeError(f"the executor did not finish a shard ({error!r}){kept}") from error
+            advice = _GUARD_ADVICE if type(error).__name__ == "BrokenProcessPool" else ""
+            raise LifelikeError(
+                f"the executor did not finish a shard ({error!r}){kept}{advice}"
+            ) from error
 
 
 def run_job(job: Job, merge: Callable[[int, bytes], None], budget: Budget) -> None:

@@ -152,9 +152,9 @@ class ManyStates(Task["families.StatesEngine"]):
 
 @dataclass(frozen=True)
 class ManyRules(Task["families.RulesEngine"]):
-    """The mean fields of `size` rules with the neighbourhood and the states of `transition`."""
+    """The mean fields of `size` rules with the neighbourhood and the states of the examples."""
 
-    transition: Transition
+    examples: tuple[Transition, ...]
     size: int
     order: int
 

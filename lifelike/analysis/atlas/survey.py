@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import json
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain
 
-from lifelike.analysis.atlas import quick_features
 from lifelike.analysis.atlas.records import AtlasRecord
 from lifelike.analysis.atlas.table import Atlas
 from lifelike.analysis.soups.coefficients import reversed_coefficients
@@ -30,6 +29,7 @@ from lifelike.resources import Budget
 _LIFE_LIKE_RULES = 1 << 18
 _QUICK_RULES_IN_A_SHARD = 256  # Checkpoints depend on it.
 _FIELDS_WORTH_ARRAYS = 16
+_EXAMPLES = 7  # So many rules of a kind are planned, and stand for the rest.
 
 _Kind = tuple[Offsets, int]
 """A neighbourhood, and a number of states."""
@@ -45,14 +45,20 @@ def survey(automata: Sequence[Automaton] | None, order: int, runner: Runner) -> 
     runner.require(held, description, "use fewer rules")
     # A rule and its black-white reversal share a shard, where one's coefficients give the other's.
     places = _life_like_pairs() if automata is None else _pairs(automata)
-    if automata is None:
-        counted = [_life_like(0).transition] * len(places)
-    else:
-        counted = [automata[first].transition for first, *_ in places]
-    methods, seconds = _plan(counted, order, runner)
+    kinds: dict[_Kind, list[list[int]]]
+    kinds = {(MOORE, 2): places} if automata is None else _by_kind(automata, places)
+    methods: dict[_Kind, _Method] = {}
+    seconds, quick = 0.0, order <= 2
+    for kind, groups in kinds.items():
+        spread = groups[:: 1 + len(groups) // _EXAMPLES]
+        examples = tuple(rule_at(first).transition for first, *_ in spread)
+        with refusing(f"order {order}", runner, *LOWER_ORDER):
+            task = ManyRules(examples, len(groups), order, most_seconds=math.inf)
+            engine, offer = planner_for(task, runner).first()
+        methods[kind], seconds = engine.coefficients, seconds + offer.seconds
+        quick = quick and fits_window(examples[0])
     Limits(runner).require_time(seconds, description, "use fewer rules", "a lower order")
 
-    quick = order <= 2 and all(map(fits_window, {_kind(each): each for each in counted}.values()))
     at_once = _QUICK_RULES_IN_A_SHARD // 2 if quick else 1
     shards = [list(chain(*places[at : at + at_once])) for at in range(0, len(places), at_once)]
     lines = [b""] * size
@@ -74,25 +80,21 @@ def _kind(transition: Transition) -> _Kind:
     return transition.offsets, transition.states
 
 
-def _plan(
-    transitions: list[Transition], order: int, runner: Runner
-) -> tuple[dict[_Kind, _Method], float]:
-    """How each kind of rule gets its coefficients, and the seconds for them all."""
-    examples = {_kind(each): each for each in reversed(transitions)}
-    methods: dict[_Kind, _Method] = {}
-    seconds = 0.0
-    for kind, size in Counter(map(_kind, transitions)).items():
-        with refusing(f"order {order}", runner, *LOWER_ORDER):
-            task = ManyRules(examples[kind], size, order, most_seconds=math.inf)
-            engine, offer = planner_for(task, runner).first()
-        methods[kind], seconds = engine.coefficients, seconds + offer.seconds
-    return methods, seconds
+def _by_kind(
+    automata: Sequence[Automaton], groups: list[list[int]]
+) -> dict[_Kind, list[list[int]]]:
+    kinds = defaultdict(list)
+    for group in groups:
+        kinds[_kind(automata[group[0]].transition)].append(group)
+    return kinds
 
 
 def _records(
     automata: list[Automaton], order: int, methods: dict[_Kind, _Method], budget: Budget
 ) -> bytes:
     """Run a shard: a line of JSON for each rule."""
+    from lifelike.analysis.atlas import quick_features  # It imports flint, which is slow.
+
     known: dict[Transition, tuple[int, ...]] = {}
     short_fields = defaultdict(list)
     for transition in (automaton.transition for automaton in automata):

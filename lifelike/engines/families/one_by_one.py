@@ -99,9 +99,11 @@ class RulesOneByOne(_OneByOne, RulesEngine):
     may_list = False
 
     def offer(self) -> Offer:
-        first = self.example(Polynomials(light_cone(self.task.transition, self.task.order)))
+        cones = (light_cone(each, self.task.order) for each in self.task.examples)
+        offers = [self.example(Polynomials(cone)) for cone in cones]
         # An estimate can be thousands of times too high, and must not refuse a whole atlas.
-        return self.offer_for(self.task.size, first.seconds * (first.certainty is Certainty.BOUND))
+        seconds = sum(offer.seconds for offer in offers if offer.certainty is Certainty.BOUND)
+        return self.offer_for(self.task.size, seconds / len(offers))
 
     def coefficients(self, transition: Transition, budget: Budget) -> tuple[int, ...]:
         soups = Polynomials(light_cone(transition, self.task.order))

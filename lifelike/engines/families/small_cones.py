@@ -17,8 +17,8 @@ class SmallConesEngine(RulesEngine):
     name = "cone"
 
     def offer(self) -> Offer:
-        task = self.task
-        if task.order > 2 or task.transition.states > 2 or task.transition.offsets != MOORE:
+        task, rule = self.task, self.task.examples[0]
+        if task.order > 2 or rule.states > 2 or rule.offsets != MOORE:
             raise UnsuitedError("it takes two-state Moore rules up to order 2")
         return Offer(Plan(self.name, None, 0, task.size * Seconds.CONE_AT_DEPTH_2))
 

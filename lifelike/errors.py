@@ -17,10 +17,17 @@ class Advice(StrEnum):
     MORE_TIME = "raise timeout"
     PREPARE = "give one of those"
     ANOTHER_ENGINE = "use another engine"
-    SAT_ENGINE = 'use engine="sat", which goes on'
     SAMPLES = "ask for random samples"
     FEWER_SAMPLES = "ask for fewer random samples"
     BINS = "ask for logarithmic bins (such as 20 to a decade)"
+    PAD = "pad it"
+    ISOLATED = "use the isolated boundary"
+    BOUNDARY = "use boundary="
+    NAME_THE_RULE = "name the rule: a two-state one makes it the size"
+    READ_EACH = "use read_all to get each one"
+    OMITTED = 'choose with omitted="dead" or omitted="any"'
+    UNMARKED = 'choose with unmarked="dead" or unmarked="any"'
+    LOAD_ARRAY = "use Pattern(numpy.load(path))"
 
 
 class Advised(Exception):
@@ -45,9 +52,9 @@ class Advised(Exception):
         self.args = (f"{reason}; {', '.join(choices)}" if advice else reason,)
         return self
 
-    def about(self, subject: str) -> Self:
-        """The same error, with the subject before its message."""
-        return self.reworded(f"{subject}: {self.reason or self}", *self.advice)
+    def after(self, words: str) -> Self:
+        """The same error, with these words before its message."""
+        return self.reworded(f"{words}{self.reason or self}", *self.advice)
 
 
 class LifelikeError(Advised):

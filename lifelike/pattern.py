@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from lifelike.errors import PatternError, warn, whole_number
+from lifelike.errors import Advice, PatternError, warn, whole_number
 from lifelike.model.automaton import Automaton
 from lifelike.model.cells import ANY, Array, Cells, check_cells, describe_shape, pad_cells
 from lifelike.notation.patterns import DECODER, grid, plaintext, read_patterns, rle, writing
@@ -151,9 +151,8 @@ class Pattern:
             OSError: If the file cannot be opened.
         """
         name = _file_name(path)
-        return cls._parse(DECODER.load(name), rule, omitted, unmarked, every=False, file_name=name)[
-            0
-        ]
+        content = DECODER.load(name)
+        return cls._parse(content, rule, omitted, unmarked, every=False, file_name=name)[0]
 
     @classmethod
     def read_all(
@@ -340,8 +339,8 @@ def warn_if_mask(target: Pattern) -> None:
     if target._may_be_mask:
         warn(
             "the file marks some dead cells, and its unmarked ones are read as dead too. If they "
-            "stand for any state, there may be a precursor; "
-            'choose with unmarked="dead" or unmarked="any"'
+            "stand for any state, there may be a precursor",
+            Advice.UNMARKED,
         )
 
 

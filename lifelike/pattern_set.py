@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
@@ -19,7 +19,7 @@ from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors, Problem
 from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells
 from lifelike.planning.offers import Plan
-from lifelike.resources import Budget, ResourceOptions, accepts
+from lifelike.resources import Budget, ResourceOptions, checking_keywords
 from lifelike.semirings import Aggregator, Semiring
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from lifelike.rule import Rule
 
 _Value = TypeVar("_Value")
+_Budget = TypeVar("_Budget", bound=Budget)
 
 
 class Options(ResourceOptions, total=False):
@@ -41,14 +42,14 @@ class Options(ResourceOptions, total=False):
     engine: str | None
 
 
-def split_options(options: Options) -> tuple[str | None, Budget]:
+def split_options(options: Mapping[str, Any], kind: type[_Budget]) -> tuple[str | None, _Budget]:
     """The engine's name and the budget, both checked."""
-    resources: dict[str, Any] = dict(options)
-    engine = resources.pop("engine", None)
-    check_engine_name(engine)
-    return engine, Budget(**resources)
+    resources = dict(options)
+    check_engine_name(engine := resources.pop("engine", None))
+    return engine, kind(**resources)
 
 
+@checking_keywords
 class PatternSet:
     """What `Rule.preimages` and `Rule.still_lifes` return. Nothing is computed until you ask.
 
@@ -61,7 +62,7 @@ class PatternSet:
     def __init__(
         self, rule: Rule, problem: Problem, options: Options, known: tuple[Cells, ...] = ()
     ) -> None:
-        split_options(options)
+        split_options(options, Budget)
         self._rule = rule
         self._problem = problem
         self._options = options
@@ -82,27 +83,22 @@ class PatternSet:
         """The boundary's name."""
         return self._problem.boundary.name
 
-    @accepts(Options)
     def count(self, **options: Unpack[Options]) -> int:
         """How many patterns there are, exactly. `COUNTING`: 4^W entries of up to 8 bytes."""
         return self.aggregate(semirings.COUNTING, **options)
 
-    @accepts(Options)
     def exists(self, **options: Unpack[Options]) -> bool:
         """Whether there is any. `BOOLEAN`: 4^W bits, or the SAT solver."""
         return self.aggregate(semirings.BOOLEAN, **options)
 
-    @accepts(Options)
     def weights(self, **options: Unpack[Options]) -> tuple[int, ...]:
         """The count for each population from 0 to N. `WEIGHTS`: about N/2 times a count."""
         return self.aggregate(semirings.WEIGHTS, **options)
 
-    @accepts(Options)
     def polynomial(self, **options: Unpack[Options]) -> sympy.Poly:
         """The chance that a soup of density `rho` is in the set. It costs as much as `weights`."""
         return self.aggregate(semirings.POLYNOMIAL, **options)
 
-    @accepts(Options)
     def probability(self, density: ArrayLike, **options: Unpack[Options]) -> float:
         """The same chance as a float. Real weights: 4^W doubles.
 
@@ -113,13 +109,11 @@ class PatternSet:
         with self._asking(options) as questions:
             return questions.probability(density)
 
-    @accepts(Options)
     def log_probability(self, density: ArrayLike, **options: Unpack[Options]) -> float:
         """The natural logarithm of `probability`. It is -inf only if the chance is truly zero."""
         with self._asking(options) as questions:
             return questions.log_probability(density)
 
-    @accepts(Options)
     def aggregate(
         self, semiring: Semiring[_Value] | Aggregator[_Value], **options: Unpack[Options]
     ) -> _Value:
@@ -128,7 +122,6 @@ class PatternSet:
             result: _Value = questions.aggregate(semiring)
         return result
 
-    @accepts(Options)
     def first(self, **options: Unpack[Options]) -> Pattern | None:
         """Some pattern of the set, or None if there is proved to be none.
 
@@ -139,7 +132,6 @@ class PatternSet:
         with self._asking(options) as questions:
             return self._wrap(questions.first())
 
-    @accepts(Options)
     def sparse(
         self, seed: int | np.random.Generator | None = 1, **options: Unpack[Options]
     ) -> Pattern | None:
@@ -154,7 +146,6 @@ class PatternSet:
         with self._asking(options) as questions:
             return self._wrap(questions.sparse(seed))
 
-    @accepts(Options)
     def smallest(self, **options: Unpack[Options]) -> Pattern | None:
         """A pattern of the least population, or None. `MIN_PLUS`: 2 × 4^W bytes a row.
 
@@ -164,13 +155,11 @@ class PatternSet:
         with self._asking(options) as questions:
             return self._wrap(questions.optimum(largest=False))
 
-    @accepts(Options)
     def largest(self, **options: Unpack[Options]) -> Pattern | None:
         """A pattern of the greatest population, or None. It costs as much as `smallest`."""
         with self._asking(options) as questions:
             return self._wrap(questions.optimum(largest=True))
 
-    @accepts(Options)
     def sample(
         self,
         size: int = 1,
@@ -191,7 +180,6 @@ class PatternSet:
             samples = self._unless_empty(questions.sample(size, seed, density), "sample", density)
         return [from_checked_cells(cells, self._rule) for cells in samples]
 
-    @accepts(Options)
     def marginals(self, *, density: ArrayLike | None = None, **options: Unpack[Options]) -> Array:
         """The share of patterns in which each cell is not dead, as floats; NaN outside the cone.
 
@@ -204,7 +192,6 @@ class PatternSet:
         with self._asking(options) as questions:
             return self._unless_empty(questions.marginals(density), "take shares of", density)
 
-    @accepts(Options)
     def forced(self, **options: Unpack[Options]) -> Pattern:
         """The cells on which all patterns agree, and ANY elsewhere. `BOOLEAN`, swept both ways.
 
@@ -216,9 +203,8 @@ class PatternSet:
 
     def where(self, known: PatternLike) -> PatternSet:
         """The patterns that match `known`, which has this set's `shape` and ANY for "either"."""
-        transition = self._problem.transition
-        cells = as_dimension(as_pattern(known, self._rule).array, transition.dimension)
-        check_cells(cells, transition.states, transition.dimension)
+        cells = self._cells_of(known)
+        check_cells(cells, self._rule.states, self._rule.dimension)
         if cells.shape != self.shape:
             raise PatternError(
                 f"the known cells are {describe_shape(cells.shape)}, but the set's patterns are "
@@ -226,7 +212,6 @@ class PatternSet:
             )
         return PatternSet(self._rule, self._problem, self._options, (*self._known, cells))
 
-    @accepts(Options)
     def plan(
         self, question: str | Semiring[Any] | Aggregator[Any] = "count", **options: Unpack[Options]
     ) -> Plan:
@@ -252,12 +237,11 @@ class PatternSet:
 
     def __contains__(self, pattern: PatternLike) -> bool:
         """Whether a pattern of this set's `shape` belongs. Cells outside the cone are ignored."""
-        transition = self._problem.transition
-        cells = as_dimension(as_pattern(pattern, self._rule).array, transition.dimension)
+        cells = self._cells_of(pattern)
         if cells.shape != self.shape:
             return False
         states = cells[self._constraints.layout >= 0]
-        if np.any((states == ANY) | (states >= transition.states)):
+        if np.any((states == ANY) | (states >= self._rule.states)):
             return False
         return bool(self._constraints.run_forward(states[:, None])[1][0])
 
@@ -284,7 +268,7 @@ class PatternSet:
 
     @contextmanager
     def _asking(self, options: Options) -> Iterator[Questions]:
-        engine, budget = split_options(self._options | options)
+        engine, budget = split_options(self._options | options, Budget)
         try:
             with budget:
                 yield Questions(self._constraints, budget, engine)
@@ -292,6 +276,9 @@ class PatternSet:
             if "best" in budget.known:
                 vars(stop).update(known=budget.known, best=self._wrap(budget.known["best"]))
             raise
+
+    def _cells_of(self, pattern: PatternLike) -> Cells:
+        return as_dimension(as_pattern(pattern, self._rule).array, self._rule.dimension)
 
     def _wrap(self, cells: Cells | None) -> Pattern | None:
         return None if cells is None else Pattern(cells, rule=self._rule)

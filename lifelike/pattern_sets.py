@@ -11,18 +11,17 @@ from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelike.analysis.patterns.batch.planning import answers
+from lifelike.analysis.patterns.batch.job import answers
 from lifelike.analysis.patterns.batch.shards import Question
 from lifelike.analysis.patterns.batch.targets import TargetStore, naming_target
-from lifelike.engines.available import check_engine_name
-from lifelike.errors import ArgumentError, PatternError, whole_number
+from lifelike.errors import PatternError, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model.boundary import BoundaryName
 from lifelike.model.cells import Array
-from lifelike.model.randomness import checked_density
+from lifelike.model.randomness import checked_densities
 from lifelike.pattern import PatternLike, as_pattern
-from lifelike.pattern_set import Options, PatternSet
-from lifelike.resources import accepts
+from lifelike.pattern_set import Options, PatternSet, split_options
+from lifelike.resources import checking_keywords
 
 if TYPE_CHECKING:
     from lifelike.rule import Rule
@@ -40,6 +39,7 @@ class BatchOptions(JobOptions, total=False):
     engine: str | None
 
 
+@checking_keywords
 class PatternSets:
     """What `Rule.preimages_of_each` returns: one `PatternSet` for each target, by its index.
 
@@ -57,40 +57,37 @@ class PatternSets:
         margin: int | None,
         options: BatchOptions,
     ) -> None:
-        _split(options)
+        split_options(options, Runner)
         steps = whole_number("steps", steps, 1)
         self._rule, self._options = rule, options
         self._targets = TargetStore(rule._automaton, steps, boundary, margin)
         self._preimages = partial(rule.preimages, steps=steps, boundary=boundary, margin=margin)
         _fill(self._targets, targets, rule)
 
-    @accepts(BatchOptions)
     def count(self, **options: Unpack[BatchOptions]) -> list[int]:
         """How many precursors each target has."""
         return list(answers_in_order(self, "count", **options))
 
-    @accepts(BatchOptions)
     def exists(self, **options: Unpack[BatchOptions]) -> list[bool]:
         """Whether each target has a precursor."""
         return list(answers_in_order(self, "exists", **options))
 
-    @accepts(BatchOptions)
     def weights(self, **options: Unpack[BatchOptions]) -> list[tuple[int, ...]]:
         """For each target, how many of its precursors have each population, from 0 up."""
         return list(answers_in_order(self, "weights", **options))
 
-    @accepts(BatchOptions)
     def probability(self, density: ArrayLike, **options: Unpack[BatchOptions]) -> list[float]:
         """For each target, the chance that a random soup becomes it.
 
         `density` is one number, or an array with one for each cell of a precursor.
         """
-        return list(answers_in_order(self, "probability", _checked(density), **options))
+        return list(answers_in_order(self, "probability", checked_densities(density), **options))
 
-    @accepts(BatchOptions)
     def log_probability(self, density: ArrayLike, **options: Unpack[BatchOptions]) -> list[float]:
         """The natural logarithm of each `probability`, even of one too small for a float."""
-        return list(answers_in_order(self, "log_probability", _checked(density), **options))
+        return list(
+            answers_in_order(self, "log_probability", checked_densities(density), **options)
+        )
 
     def __len__(self) -> int:
         return len(self._targets)
@@ -125,23 +122,9 @@ def answers_in_order(
     sets: PatternSets, method: str, *arguments: Any, **options: Unpack[BatchOptions]
 ) -> Generator[Any, None, None]:
     """Yield a method's answers as they come, so that a caller has some if the job stops early."""
-    engine, runner = _split(sets._options | options)
+    engine, runner = split_options(sets._options | options, Runner)
     with runner:
         yield from answers(sets._targets, Question(method, arguments, engine), runner)
-
-
-def _split(options: BatchOptions) -> tuple[str | None, Runner]:
-    others: dict[str, Any] = dict(options)
-    check_engine_name(engine := others.pop("engine", None))
-    return engine, Runner(**others)
-
-
-def _checked(density: ArrayLike) -> float | Array:
-    try:
-        densities = np.asarray(density, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise ArgumentError(f"a density is a number or an array, not {density!r}") from None
-    return densities if densities.ndim else checked_density(float(densities))
 
 
 def _fill(store: TargetStore, targets: Iterable[PatternLike] | Array, rule: Rule) -> None:

@@ -37,12 +37,13 @@ from lifelike.notation.rules import decay, format_rule, parse_rule
 from lifelike.pattern import Pattern, PatternLike, as_pattern, warn_if_mask
 from lifelike.pattern_set import Options, PatternSet, split_options
 from lifelike.pattern_sets import BatchOptions, PatternSets
-from lifelike.resources import Budget, ResourceOptions, accepts
+from lifelike.resources import Budget, ResourceOptions, checking_keywords
 
 if TYPE_CHECKING:
     import sympy
 
 
+@checking_keywords
 class Rule:
     """A cellular automaton. Immutable, hashable and picklable; equal rules compare equal.
 
@@ -163,7 +164,6 @@ class Rule:
         """The black-white reversal: the same dynamics with live and dead swapped."""
         return Rule(Automaton(self._automaton.transition.reversed(), self._automaton.surface))
 
-    @accepts(ResourceOptions)
     def step(
         self,
         pattern: PatternLike,
@@ -182,7 +182,6 @@ class Rule:
             after = evolution.evolve(self._automaton.transition, cells, steps, edges, budget)
         return Pattern(after, rule=self)
 
-    @accepts(JobOptions)
     def mft(
         self,
         order: int = 1,
@@ -218,7 +217,6 @@ class Rule:
             )
         return MeanField(found, order, str(plane), noise.flip, noise.update)
 
-    @accepts(Options)
     def blocks(
         self, shape: Sequence[int] | int, steps: int = 1, **options: Unpack[Options]
     ) -> Blocks:
@@ -229,14 +227,13 @@ class Rule:
             8.094
         """
         steps = whole_number("steps", steps, 1)
-        engine, budget = split_options(options)
+        engine, budget = split_options(options, Budget)
         plane = on_the_plane(self, "a block's chance")
         shape = _cells_under(plane, empty_cells(shape, self.dimension)).shape
         with budget:
             counts = count_blocks(plane._automaton.transition, shape, steps, budget, engine)
         return Blocks(str(plane), shape, steps, self.states, *counts, partial(_cells_under, plane))
 
-    @accepts(Options)
     def correlation(
         self, offset: Sequence[int] | int, steps: int = 1, **options: Unpack[Options]
     ) -> sympy.Poly:
@@ -256,12 +253,11 @@ class Rule:
              (Poly(2*rho - 1, rho, domain='ZZ'), 2)]
         """
         offset, steps = checked_offset(offset, self.dimension), whole_number("steps", steps, 1)
-        engine, budget = split_options(options)
+        engine, budget = split_options(options, Budget)
         transition = on_the_plane(self, "a correlation")._automaton.transition
         with budget:
             return covariances(transition, [offset], steps, budget, engine)[offset]
 
-    @accepts(ResourceOptions)
     def derrida(self, steps: int = 1, **options: Unpack[ResourceOptions]) -> sympy.Poly:
         """How damage spreads, as a polynomial in rho and delta.
 
@@ -277,7 +273,6 @@ class Rule:
         with Budget(**options) as budget:
             return derrida(transition, steps, budget)
 
-    @accepts(Options)
     def preimages(
         self,
         target: PatternLike,
@@ -309,7 +304,6 @@ class Rule:
         problem = Precursors(self._automaton.transition, cells, edges, steps, margin)
         return PatternSet(self, problem, options)
 
-    @accepts(BatchOptions)
     def preimages_of_each(
         self,
         targets: Iterable[PatternLike] | Array,
@@ -329,7 +323,6 @@ class Rule:
         """
         return PatternSets(self, targets, steps, boundary, margin, options)
 
-    @accepts(Options)
     def is_garden_of_eden(
         self,
         target: PatternLike,
@@ -350,7 +343,6 @@ class Rule:
         warn_if_mask(pattern)
         return True
 
-    @accepts(Options)
     def still_lifes(
         self, shape: Sequence[int], boundary: BoundaryName = None, **options: Unpack[Options]
     ) -> PatternSet:
@@ -363,7 +355,6 @@ class Rule:
         box, edges = place(self._automaton, empty_cells(shape, self.dimension), boundary)
         return PatternSet(self, StillLifes(self._automaton.transition, box.shape, edges), options)
 
-    @accepts(ResourceOptions)
     def minimal_orphan(
         self, target: PatternLike, steps: int = 1, **options: Unpack[ResourceOptions]
     ) -> Pattern:
@@ -383,7 +374,6 @@ class Rule:
         warn_if_mask(pattern)
         return Pattern(orphan, rule=self)
 
-    @accepts(Options)
     def basin(
         self,
         target: PatternLike,
@@ -400,11 +390,10 @@ class Rule:
             boundary = "torus"
         cells, edges = place(self._automaton, as_pattern(target, self).array, boundary)
         problem = Precursors(self._automaton.transition, cells, edges)
-        engine, budget = split_options(options)
+        engine, budget = split_options(options, Budget)
         with budget:
             return explore_basin(problem, depth, partial(Pattern, rule=self), budget, engine)
 
-    @accepts(JobOptions)
     def count_distribution(
         self,
         shape: Sequence[int] | int | None = None,
@@ -443,7 +432,6 @@ class Rule:
             wrap = partial(Pattern, rule=self)
             return distribution.count_distribution(question, wrap, runner)
 
-    @accepts(ResourceOptions)
     def simulate(
         self,
         density: float,

@@ -1,5 +1,7 @@
 """Questions about many rules at once."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable
 from typing import NamedTuple, Unpack
@@ -11,7 +13,7 @@ from lifelike.jobs import JobOptions, Runner
 from lifelike.model.automaton import Automaton
 from lifelike.notation import rule_list
 from lifelike.notation.catalogue import matching
-from lifelike.resources import accepts
+from lifelike.resources import checking_keywords
 from lifelike.rule import Rule, automaton_of
 
 
@@ -42,7 +44,7 @@ def catalogue(search: str = "") -> list[NamedRule]:
     ]
 
 
-@accepts(JobOptions)
+@checking_keywords
 def atlas(
     rules: Iterable[str | Rule] | str | Rule | os.PathLike[str] = "all",
     order: int = 2,

@@ -177,7 +177,7 @@ EMPTY = Rule("B/S").preimages([[1]])
         (lambda: LIFE.preimages(GLIDER, threads=0), ArgumentError, "threads must be"),
         (lambda: LIFE.preimages(GLIDER, 2).count(engine="rows"), ArgumentError, "one step only"),
         (lambda: LIFE.preimages(GLIDER).where(GLIDER), PatternError, "3×3.*5×5"),
-        (lambda: LIFE.preimages(GLIDER).probability(1.5), ArgumentError, "between 0 and 1"),
+        (lambda: LIFE.preimages(GLIDER).probability(1.5), ArgumentError, "from 0 to 1"),
         (lambda: LIFE.preimages(GLIDER).probability(GLIDER), ArgumentError, "5×5"),
         (lambda: LIFE.preimages(GLIDER).aggregate(sum), ArgumentError, "takes a Semiring"),
         (lambda: LIFE.preimages(GLIDER).plan("size"), ArgumentError, "unknown question"),
@@ -218,5 +218,5 @@ def test_a_density_that_no_member_can_have_is_named(question):
     ask = getattr(Rule("B3/S23").preimages("o!"), question)
     with pytest.raises(PatternError, match="no soup of that density"):
         ask(density=0)
-    with pytest.raises(ArgumentError, match="between 0 and 1"):
+    with pytest.raises(ArgumentError, match=r"0 (and|to) 1"):
         ask(density=30)

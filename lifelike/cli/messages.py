@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from lifelike.cli.advice import with_flags
+from lifelike.cli.advice import use_flags
 from lifelike.cli.output import escaped
 from lifelike.errors import LifelikeError, LifelikeWarning
 
@@ -28,16 +28,17 @@ def reporting(parameters: Collection[str]) -> Iterator[None]:
     shown: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if not issubclass(category, LifelikeWarning):
+        if not isinstance(message, LifelikeWarning):
             show_other(message, category, *place, **more)
         elif str(message) not in shown:
             shown.add(str(message))
-            tell(f"warning: {with_flags(str(message), parameters)}")
+            use_flags(message, parameters)
+            tell(f"warning: {message}")
 
     with warnings.catch_warnings(action="always", category=LifelikeWarning):
         warnings.showwarning = show
         try:
             yield
         except LifelikeError as error:
-            error.args = (with_flags(str(error), parameters),)
+            use_flags(error, parameters)
             raise

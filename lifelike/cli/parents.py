@@ -88,7 +88,7 @@ def _find_and_show(
         if best := getattr(stop, "best", None):
             _show_best_so_far(question, best, vars(stop)["known"], results, trim)
             if isinstance(stop, GaveUpError):  # The bounds have just been told.
-                stop.args = ("gave up at the timeout; raise timeout",)
+                stop.reworded("gave up at the timeout", *stop.advice)
         raise
     kind = "precursor" if key == "first" else f"{key} precursor"
     text = found and add_precursor(

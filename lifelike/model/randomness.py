@@ -7,14 +7,25 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lifelike.errors import ArgumentError, whole_number
+from lifelike.model.cells import Array
 
 
 def checked_density(density: Any) -> float:
     if isinstance(density, bool) or not isinstance(density, Real) or not 0 <= float(density) <= 1:
         raise ArgumentError(f"density must be a number from 0 to 1, not {density!r}")
     return float(density)
+
+
+def checked_densities(density: ArrayLike) -> float | Array:
+    """One density, or an array of numbers."""
+    try:
+        densities = np.asarray(density, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ArgumentError(f"a density is a number or an array, not {density!r}") from None
+    return densities if densities.ndim else checked_density(float(densities))
 
 
 def checked_seed(seed: int | None) -> int:

@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from lifelike.errors import LifelikeError
+from lifelike.errors import Advice, LifelikeError
 
 MAX_GZIP_MEMBERS = 200
 
@@ -18,11 +18,11 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark starts like UTF
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BINARY_FORMATS = {
-    b"PK\x03\x04": "zip archives and workbooks are not supported; unpack it, or save it as CSV",
-    b"\x93NUMPY": ".npy files are not supported; use Pattern(numpy.load(path))",
-    b"\x89PNG": "this is an image, not text",
-    b"\xff\xd8\xff": "JPEG images are not supported; save it as a black-and-white PNG",
-    b"GIF8": "GIF images are not supported; save it as a black-and-white PNG",
+    b"PK\x03\x04": ("zip archives and workbooks are not supported", "unpack it, or save it as CSV"),
+    b"\x93NUMPY": (".npy files are not supported", Advice.LOAD_ARRAY),
+    b"\x89PNG": ("this is an image, not text",),
+    b"\xff\xd8\xff": ("JPEG images are not supported", "save it as a black-and-white PNG"),
+    b"GIF8": ("GIF images are not supported", "save it as a black-and-white PNG"),
 }
 # Byte-order marks, zero-width spaces from web pages, and the DOS end-of-file mark.
 _INVISIBLE = "\ufeff\u200b\x1a"
@@ -63,9 +63,9 @@ class Decoder(NamedTuple):
             raise self.error(f"the text is past the limit of {self.most_bytes >> 20} MiB")
 
     def _decode(self, data: bytes) -> str:
-        for start, reason in _BINARY_FORMATS.items():
+        for start, message in _BINARY_FORMATS.items():
             if data.startswith(start):
-                raise self.error(reason)
+                raise self.error.because(*message)
         if encoding := wide_encoding(data):
             return data.decode(encoding, errors="replace")
         data = data.removeprefix(codecs.BOM_UTF8)

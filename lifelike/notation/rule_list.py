@@ -16,7 +16,7 @@ def read_rules(content: str | bytes, file_name: str = "") -> list[Automaton]:
     try:
         lines = DECODER.lines(DECODER.unpack(content))
     except RuleError as error:
-        raise RuleError(f"{prefix}{error}") from None
+        raise error.after(prefix) from None
     rules = [
         _read_rule(text, f"{prefix}line {number}")
         for number, text in enumerate(map(_unquoted, lines), 1)
@@ -37,4 +37,4 @@ def _read_rule(text: str, place: str) -> Automaton:
     try:
         return parse_rule(text, lambda doubt: warn(f"{place}: {doubt}"))
     except RuleError as error:
-        raise RuleError(f"{place}: {error}") from None
+        raise error.after(f"{place}: ") from None

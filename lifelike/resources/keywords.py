@@ -3,36 +3,36 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
-_Parameters = ParamSpec("_Parameters")
-_Result = TypeVar("_Result")
+_Callable = TypeVar("_Callable", bound=Callable[..., Any])
 
 
-def accepts(
-    options: type,
-) -> Callable[[Callable[_Parameters, _Result]], Callable[_Parameters, _Result]]:
-    """Refuse any keyword that is neither a parameter nor a key of the TypedDict `options`."""
+def checking_keywords(function: _Callable) -> _Callable:
+    """Refuse any keyword that is neither a parameter nor in `**options: Unpack[SomeTypedDict]`.
 
-    def decorate(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-        parameters = inspect.signature(function).parameters.values()
-        names = [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
-        names = [name for name in (*names, *options.__annotations__) if name != "self"]
-        known = frozenset(names)
+    On a class, it does so for every public method that has such options.
+    """
+    if isinstance(function, type):
+        for name, method in vars(function).items():
+            if name[0] != "_" and "options" in getattr(method, "__annotations__", ()):
+                setattr(function, name, checking_keywords(method))
+        return function
+    options = function.__globals__[function.__annotations__["options"][len("Unpack[") : -1]]
+    names = [*inspect.signature(function).parameters, *options.__annotations__]
+    names = [name for name in names if name not in ("self", "options")]
 
-        @wraps(function)
-        def checked(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
-            for keyword in keywords:
-                if keyword not in known:
-                    raise TypeError(
-                        f"{function.__qualname__}() got an unexpected keyword argument "
-                        f"{keyword!r}; {_advice(keyword, names)}"
-                    )
-            return function(*arguments, **keywords)
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for keyword in keywords:
+            if keyword not in names:
+                raise TypeError(
+                    f"{function.__qualname__}() got an unexpected keyword argument "
+                    f"{keyword!r}; {_advice(keyword, names)}"
+                )
+        return function(*arguments, **keywords)
 
-        return checked
-
-    return decorate
+    return cast(_Callable, checked)
 
 
 def _advice(keyword: str, names: list[str]) -> str:

@@ -1,28 +1,31 @@
 import pytest
 
-from lifelike.cli.advice import with_flags
+from lifelike import TooLargeError
+from lifelike.cli.advice import use_flags
+from lifelike.errors import Advice
 
-ADVICE = "narrow the target, fix some cells with where(), or raise memory_limit"
+
+def worded(parameters, *advice):
+    error = TooLargeError.because("raise memory_limit.rle; it is large", *advice)
+    use_flags(error, parameters)
+    return str(error).removeprefix("raise memory_limit.rle; it is large")
 
 
 @pytest.mark.parametrize(
-    ("parameters", "advice"),
+    ("parameters", "words"),
     [
-        (
-            {"where", "memory_limit"},
-            "narrow the target, fix some cells with --where, or raise --memory-limit",
-        ),
-        ({"memory_limit"}, "narrow the target, or raise --memory-limit"),
-        (set(), "narrow the target"),
+        ({"pad", "memory_limit"}, "; narrow it, use --pad, or raise --memory-limit"),
+        ({"memory_limit"}, "; narrow it, or raise --memory-limit"),
+        (set(), "; narrow it"),
     ],
 )
-def test_only_advice_that_can_be_followed_is_given(parameters, advice):
-    assert with_flags(f"memory_limit.rle; {ADVICE}", parameters) == f"memory_limit.rle; {advice}"
+def test_only_advice_that_can_be_followed_is_given(parameters, words):
+    assert worded(parameters, "narrow it", Advice.PAD, Advice.MORE_MEMORY) == words
 
 
-def test_what_is_left_is_a_sentence():
-    assert with_flags("too long; raise timeout", set()) == "too long"
-    assert with_flags("too long; raise timeout, or wait", set()) == "too long; wait"
+@pytest.mark.parametrize("advice", Advice)
+def test_no_advice_about_an_option_reaches_a_command_that_lacks_it(advice):
+    assert worded(set(), advice) == ""
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ from lifelike.errors import ArgumentError, PatternError, whole_number
 from lifelike.model.cells import ANY, Array, Cells, describe_shape
 from lifelike.model.constraints import Constraints
 from lifelike.model.problems import Precursors
+from lifelike.model.randomness import checked_densities
 from lifelike.planning.offers import Plan
 from lifelike.planning.planner import Planner
 from lifelike.planning.tasks import OneSet, Orphan, SparsePattern
@@ -119,11 +120,7 @@ class Questions:
 
     def _densities(self, density: ArrayLike) -> Array:
         """[cell]: checked."""
-        shape = self.constraints.layout.shape
-        try:
-            densities = np.asarray(density, dtype=np.float64)
-        except (TypeError, ValueError):
-            raise ArgumentError(f"a density is a number or an array, not {density!r}") from None
+        shape, densities = self.constraints.layout.shape, np.asarray(checked_densities(density))
         if densities.ndim and densities.shape != shape:
             raise ArgumentError(
                 f"the densities have shape {densities.shape}, but the set's patterns are "

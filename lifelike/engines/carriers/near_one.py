@@ -37,7 +37,8 @@ def refined_logarithm(
     try:
         return float(_CONTEXT.ln(_chance(constraints, densities, total_of))) + 0.0
     except TooLargeError as error:
-        warn(f"the chance is so near 1 that its logarithm is good only to about 1e-14: {error}")
+        error.after("the chance is so near 1 that its logarithm is good only to about 1e-14: ")
+        warn(str(error.reason), *error.advice)
         return min(0.0, rough)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifelike.errors import PatternError
+from lifelike.errors import Advice, PatternError
 from lifelike.model.boundary import Boundary
 from lifelike.model.cells import ANY, Cells, check_size, describe_shape
 from lifelike.model.transition import Transition
@@ -16,9 +16,11 @@ def evolve(
     growth = boundary.growth(transition.reach)
     final_shape = [n + 2 * steps * grown for n, grown in zip(cells.shape, growth, strict=True)]
     if steps and any(n < 1 and grown < 0 for n, grown in zip(final_shape, growth, strict=True)):
-        raise PatternError(
+        raise PatternError.because(
             f"the free boundary shrinks a pattern, and {steps} step(s) leave nothing of a "
-            f"{describe_shape(cells.shape)} one; pad it, or use the isolated boundary"
+            f"{describe_shape(cells.shape)} one",
+            Advice.PAD,
+            Advice.ISOLATED,
         )
     check_size(final_shape)
     budget.expect(steps)

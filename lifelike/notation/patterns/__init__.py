@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from lifelike.errors import ArgumentError, PatternError, TooLargeError, warn
+from lifelike.errors import Advice, ArgumentError, PatternError, TooLargeError, warn
 from lifelike.model.automaton import Automaton
 from lifelike.model.cells import (
     ANY,
@@ -42,7 +42,6 @@ _BOUNDARY_STATE = 6
 # Nothing marks the end of these formats, so their readers take what follows for more of the same.
 _READ_ON = (plaintext.read, life_1.read_blocks, life_1.read_coordinates)
 _NEVER_UNKNOWN = (apgcode.read, macrocell.read, life_1.read_blocks, life_1.read_coordinates)
-_READ_EACH = "use read_all to get each one"
 
 
 def read_patterns(
@@ -71,9 +70,9 @@ def read_patterns(
             drawings = _from_text(data, choices, every)
         found = _within_limits(_under_its_rule(drawing, choices) for drawing in drawings)
     except PatternError as error:
-        raise PatternError(f"{prefix}{error}") from None
-    for doubt in dict.fromkeys(choices.doubts):
-        warn(prefix + doubt)
+        raise error.after(prefix) from None
+    for doubt, *advice in dict.fromkeys(choices.doubts):
+        warn(prefix + doubt, *advice)
     return found
 
 
@@ -83,7 +82,7 @@ def _from_images(data: bytes, choices: Source, every: bool) -> Iterator[Drawing]
         choices.doubts.extend(enlargement_doubts(cells))
         yield Drawing(cells, FileRule(), origin=centred(cells.shape))
     if next(images, None) is not None:
-        choices.doubts.append(f"only the first of several images is read; {_READ_EACH}")
+        choices.doubts.append(("only the first of several images is read", Advice.READ_EACH))
 
 
 def _from_text(content: str | bytes, choices: Source, every: bool) -> Iterator[Drawing]:
@@ -113,7 +112,7 @@ def _one_of_several(
         choices.doubts.clear()
         drawing = _read(first, choices)
     start = _without_blank_ends(second)[0]
-    choices.doubt(start, f"another pattern starts here, but {outcome}; {_READ_EACH}")
+    choices.doubt(start, f"another pattern starts here, but {outcome}", Advice.READ_EACH)
     return drawing
 
 
@@ -234,10 +233,8 @@ def _position_on(
         is_centred = side == 0 or (before == side // 2 - size // 2 and not background)
         widths.append((0, 0) if is_centred else (before, side - size - before))
     (above, _), (left, _) = [(0, 0), *widths][-2:]
+    origin = origin and (origin[0] - above, origin[1] - left)
     try:
-        return pad_cells(cells, widths, background), origin and (
-            origin[0] - above,
-            origin[1] - left,
-        )
+        return pad_cells(cells, widths, background), origin
     except TooLargeError as error:
         raise PatternError(f"the pattern lies off centre on its rule's grid, and {error}") from None

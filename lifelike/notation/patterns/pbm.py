@@ -8,7 +8,7 @@ import numpy as np
 from lifelike.errors import PatternError
 from lifelike.model.cells import Cells
 from lifelike.notation.patterns.arrays import check_box, enlargement_doubts
-from lifelike.notation.patterns.source import Drawing, FileRule, Line, Source, centred
+from lifelike.notation.patterns.source import Doubt, Drawing, FileRule, Line, Source, centred
 
 PLAIN = re.compile(r"P1(?:$|\s*+#|\s++[0-9]++(?:\s++[0-9]|\s*+$|\s*+#))", re.IGNORECASE)
 RAW = re.compile(rb"P4(?:\s|#[^\r\n]*+)++[0-9]++[\s#]")
@@ -64,7 +64,7 @@ def _check_bits(lines: list[Line], header_length: int) -> None:
         header_length -= len(line.text) + 1
 
 
-def read_raw(data: bytes, doubts: list[str]) -> Iterator[Cells]:
+def read_raw(data: bytes, doubts: list[Doubt]) -> Iterator[Cells]:
     """Each image of the file."""
     at = 0
     while not _ONLY_SPACE.match(data, at):
@@ -76,10 +76,9 @@ def read_raw(data: bytes, doubts: list[str]) -> Iterator[Cells]:
         if at > len(data):
             raise PatternError(f"the bitmap is cut short by {at - len(data):,} byte(s)")
         if data[start : start + 1] in (b"\r", b"\n", b" ") and data[at : at + 1].isspace():
-            doubts.append(
-                f"byte {start + 1} is read as pixels and byte {at + 1} is skipped, but the first "
-                "may be white space after the header; delete the one that is no part of the image"
-            )
+            reason = f"byte {start + 1} is read as pixels and byte {at + 1} is skipped"
+            advice = "delete the one that is no part of the image"
+            doubts.append((f"{reason}, but the first may be white space after the header", advice))
         rows = np.frombuffer(data[start:at], dtype=np.uint8).reshape(height, -(-width // 8))
         yield np.unpackbits(rows, axis=1, count=width).astype(np.int16)
 

@@ -3,7 +3,7 @@
 import re
 from itertools import dropwhile
 
-from lifelike.errors import PatternError
+from lifelike.errors import Advice, PatternError
 from lifelike.model.cells import describe_shape
 from lifelike.notation.patterns import grid
 from lifelike.notation.patterns.source import Line, Source
@@ -30,8 +30,9 @@ def read_grid(source: Source, lines: list[Line]) -> grid.Grid:
         if source.override is None:
             source.doubt(
                 first,
-                "this is read as a row of two cells, but may be the size of the rows below; "
-                "delete it, or name the rule: a two-state one makes it the size",
+                "this is read as a row of two cells, but may be the size of the rows below",
+                "delete it",
+                Advice.NAME_THE_RULE,
             )
         if source.override is None or sides[1] < source.override.transition.states:
             return whole

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from lifelike.errors import PatternError, RuleError
+from lifelike.errors import Advice, PatternError, RuleError
 from lifelike.model.automaton import Automaton
 from lifelike.model.cells import ANY, Array, Cells
 from lifelike.notation.patterns.arrays import check_box
@@ -18,6 +18,8 @@ INTEGER = r"[-+]?[0-9]{1,40}"
 
 Omitted: TypeAlias = Literal["dead", "any"] | None
 Unmarked: TypeAlias = Literal["dead", "any"] | None
+Doubt: TypeAlias = tuple[str, ...]
+"""A warning's reason, and then any advice that is kept apart."""
 
 _CELLS_IN_A_RULE = re.compile(r"[$!]|(?:[0-9]?[0-9]?[bo]){5}$|\sx[spq][0-9]++_")
 _ENDS_LIKE_CELLS = re.compile(r"(?:[0-9][bo]++|\s(?![A-Z][a-z]{2})[0-9.?A-Xbo-z]++)$")
@@ -92,11 +94,11 @@ class Source:
     override: Automaton | None
     omitted: Omitted
     unmarked: Unmarked
-    doubts: list[str]
+    doubts: list[Doubt]
     blank_ends: Sequence[Line] = ()
 
-    def doubt(self, line: Line, message: str) -> None:
-        self.doubts.append(f"line {line.number}: {message}")
+    def doubt(self, line: Line, message: str, *advice: str) -> None:
+        self.doubts.append((f"line {line.number}: {message}", *advice))
 
     def fill_omitted(self, cells: Cells, written: Array) -> None:
         """Settle the cells that lie beyond the `written` length of their rows. They start dead."""
@@ -104,11 +106,11 @@ class Source:
         if self.omitted == "any":
             cells[np.arange(cells.shape[-1], dtype=np.int32) >= written[..., None]] = ANY
         elif self.omitted is None and is_short.any() and (cells == ANY).any():
-            self.doubts.append(
+            reason = (
                 f"row {is_short.argmax() + 1} is short in a pattern that has ? cells. Omitted "
-                "cells are read as dead, but rlifesrc and others mean unknown; choose with "
-                'omitted="dead" or omitted="any"'
+                "cells are read as dead, but rlifesrc and others mean unknown"
             )
+            self.doubts.append((reason, Advice.OMITTED))
 
     def rule(self, line: Line | None, start: int = 0, stop: int | None = None) -> FileRule:
         """Read the rule that stands in this part of a line."""

@@ -78,7 +78,7 @@ def parse_rule(text: str, on_doubt: Callable[[str], None] = warn) -> Automaton:
             transition, grid_suffix.parse(grid, transition.dimension) if colon else None
         )
     except RuleError as error:
-        raise RuleError(f"cannot read the rule {quote(text)}: {error}") from None
+        raise error.after(f"cannot read the rule {quote(text)}: ") from None
 
 
 def format_rule(automaton: Automaton) -> str:

@@ -2,7 +2,7 @@
 
 import re
 
-from lifelike.errors import RuleError
+from lifelike.errors import Advice, RuleError
 from lifelike.model.surface import Surface, SurfaceKind
 from lifelike.notation.rules.spans import number
 
@@ -38,7 +38,8 @@ def parse(text: str, dimension: int) -> Surface | None:
         raise RuleError("a sphere has one size, as in :S30")
     twisted = bool(shifts) or kind not in ("plane", "torus")
     if dimension > 2 or (dimension == 1 and twisted):
-        raise RuleError(f"a {dimension}-dimensional rule cannot run on this grid; use boundary=")
+        reason = f"a {dimension}-dimensional rule cannot run on this grid"
+        raise RuleError.because(reason, Advice.BOUNDARY)
     if twisted:
         return _twisted_surface(kind, (height, width), stars, shifts)
     # Golly draws a one-dimensional rule's history downwards, so there the height is only time.

@@ -30,7 +30,7 @@ def naming_target(index: int) -> Iterator[None]:
     try:
         yield
     except LifelikeError as error:
-        error.about(f"the target at index {index}")
+        error.after(f"the target at index {index}: ")
         raise
     except OSError as error:
         error.add_note(f"That is the target at index {index}.")

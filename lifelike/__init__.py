@@ -9,6 +9,7 @@ from lifelike.algebra.soup import damage_symbol, density_symbol
 from lifelike.analysis.atlas.records import AtlasRecord
 from lifelike.analysis.atlas.table import Atlas
 from lifelike.analysis.patterns.basin import Basin
+from lifelike.analysis.patterns.cycles import Cycles
 from lifelike.analysis.patterns.distribution import Distribution, Histogram
 from lifelike.analysis.soups.blocks import Blocks
 from lifelike.analysis.soups.mean_field import Extremum, FixedPoint, MeanField
@@ -44,6 +45,7 @@ __all__ = [
     "Basin",
     "Blocks",
     "CheckpointError",
+    "Cycles",
     "Distribution",
     "Extremum",
     "FixedPoint",

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 
 from lifelike.analysis.patterns import distribution
 from lifelike.analysis.patterns.basin import Basin, explore_basin
+from lifelike.analysis.patterns.cycles import Cycles, find_cycles
 from lifelike.analysis.patterns.distribution import Distribution
+from lifelike.analysis.patterns.distribution.request import place_shape
 from lifelike.analysis.patterns.questions import minimal_orphan
 from lifelike.analysis.soups import noisy_mean_field, simulation
 from lifelike.analysis.soups.blocks import Blocks, count_blocks
@@ -393,6 +395,28 @@ class Rule:
         engine, budget = split_options(options, Budget)
         with budget:
             return explore_basin(problem, depth, partial(Pattern, rule=self), budget, engine)
+
+    def cycles(
+        self,
+        shape: Sequence[int] | int | None = None,
+        boundary: BoundaryName = None,
+        **options: Unpack[ResourceOptions],
+    ) -> Cycles[Pattern]:
+        """Every cycle of a finite grid, by period, and how many states end on them.
+
+        The default shape is that of the rule's grid. The default boundary is the rule's grid, or
+        else "torus". It takes up to 16 bytes for each state of the grid.
+
+        Examples:
+            >>> Rule("B3/S23").cycles((4, 4)).counts
+            {1: 53, 2: 180, 4: 16, 8: 96}
+        """
+        if boundary is None and self._automaton.surface is None:
+            boundary = "torus"
+        shape, edges = place_shape(self._automaton, shape, boundary, "state")
+        problem = Precursors(self._automaton.transition, empty_cells(shape, self.dimension), edges)
+        with Budget(**options) as budget:
+            return find_cycles(str(self), problem, partial(Pattern, rule=self), budget)
 
     def count_distribution(
         self,

@@ -12,6 +12,7 @@ import lifelike
 from lifelike.cli import (
     atlas,
     catalogue,
+    cycles,
     distribution,
     histories,
     mean_field,
@@ -36,6 +37,7 @@ COMMANDS = (
     precursors.marginals,
     histories.orphan,
     histories.basin,
+    cycles.cycles,
     histories.step,
     distribution.distribution,
     atlas.atlas,

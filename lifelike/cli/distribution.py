@@ -10,6 +10,7 @@ from lifelike.analysis.patterns.distribution import Distribution, Histogram
 from lifelike.cli.job_options import LongJob, Output, check_distinct
 from lifelike.cli.options import (
     BoundaryOption,
+    GridShape,
     Json,
     Plot,
     RuleArgument,
@@ -25,12 +26,7 @@ from lifelike.rule import Rule
 
 def distribution(
     rule: RuleArgument,
-    shape: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[SHAPE]", help="Rows by columns, such as 4x5. [default: the rule's grid]"
-        ),
-    ] = None,
+    shape: GridShape = None,
     *,
     boundary: BoundaryOption = None,
     bins: Annotated[

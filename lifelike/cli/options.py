@@ -98,6 +98,12 @@ Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the sa
 RuleArgument = Annotated[
     str, typer.Argument(metavar="RULE", help="A rule such as B3/S23, or a name such as HighLife.")
 ]
+GridShape = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[SHAPE]", help="Rows by columns, such as 4x5. [default: the rule's grid]"
+    ),
+]
 Pad = Annotated[int, typer.Option(metavar="N", help="Add rings of dead cells first.")]
 Steps = Annotated[int, typer.Option(metavar="N", help="How many steps.")]
 BoundaryOption = Annotated[

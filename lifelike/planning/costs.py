@@ -42,7 +42,9 @@ class Seconds:
     BATCH_TARGET = 5e-4  # one target as assumptions
     TALLIED_TARGET = 4e-8  # a target's count, in a histogram
     CENSUS_CELL = 1e-9  # stepping one cell of one state
-    TABLED_STATE = 3e-8  # a state of a grid, stepped and sorted
+    TABLED_STATE = 5e-8  # a state of a grid, stepped and sorted
+    LISTED_PARENT = 5e-5  # one parent of a state, from an engine for one set
+    PEELED_STATE = 1e-7  # the same, stepped and followed to its cycle
     SOUP_CHECK = 1.5e-9  # a check of one soup
     SOUP_LATER_INPUT = 1e-9  # an input of a check after the first step
     TALLIED_SOUP = 8e-9  # a soup's outcome, in a histogram
@@ -67,7 +69,9 @@ class Bytes:
     CENSUS_BLOCKS = 16 << 20  # the states that are being stepped
     DISTINCT_COUNT = 120  # a histogram's two ints, and the arrays that they are made from
     TALLY_ENTRY = 24  # the soups of one outcome and population, with the copies made of them
-    TABLED_STATE = 8  # a state of a grid, with its child
+    TABLED_STATE = 8  # a state of a grid with its child, but without its counter
+    PEELED_STATE = 8  # its child and its place in a list, without its two counters
+    STEPPED_STATE = 128  # one of a grid so small that all are stepped at once
     ANSWER = 64  # one of a batch
     WEIGHT = 40  # a count for one population within that
     ATLAS_RULE = 1500  # its record
@@ -109,7 +113,6 @@ class Threshold:
     MOSTLY_IN_PYTHON = 0.02  # quicker questions hold the GIL, so they get processes
     LARGE_FORMULA_BYTES = 21 << 20  # about 34×34 in Life: it gets a process, and lists only by name
     CHOSEN_RELATION_BITS = 21  # five cells across in Life; past that, `rows` is as quick
-    TABLED_STATES = 1 << 28  # sorting more would not hear Ctrl-C for seconds
 
 
 class Effort(NamedTuple):

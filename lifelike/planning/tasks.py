@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from lifelike.model.constraints import Constraints
+from lifelike.model.packing import Packing
 from lifelike.model.problems import Precursors
 from lifelike.model.transition import Transition
 from lifelike.planning.costs import Patience, Search, Threshold
@@ -144,10 +145,23 @@ class ManyTargets(Task["families.TargetsEngine"]):
 
 @dataclass(frozen=True)
 class ManyStates(Task["families.StatesEngine"]):
-    """All the parents of about `size` states of `problem`'s finite grid."""
+    """All the parents of about `size` states of `problem`'s finite grid.
+
+    Attributes:
+        least_parents: How many those are known to be so far.
+    """
 
     problem: Precursors
     size: int
+    least_parents: int
+    packing: Packing
+
+
+@dataclass(frozen=True)
+class AllStates(Task["families.CyclesEngine"]):
+    """The cycle on which each state of `problem`'s finite grid ends."""
+
+    problem: Precursors
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,16 @@ def speed():
     }
 
 
+def cycles():
+    empty = np.zeros((5, 5), int)
+    return {
+        "cycles, 5×5 torus": lambda: sum(LIFE.cycles((5, 5)).counts.values()),
+        "whole basin, empty 5×5 torus": lambda: sum(LIFE.basin(empty).layers),
+        "cycles, W30 on a ring of 25": lambda: Rule("W30").cycles(25).longest_transient,
+        "cycles, W45 on a ring of 25": lambda: max(Rule("W45").cycles(25).counts),
+    }
+
+
 def wide():
     return {
         "count, empty 6×6 torus": partial(count, square("all-dead", 6), boundary="torus"),
@@ -223,6 +233,7 @@ def sections(orphans):
         "batches": batches(),
         "measures": measures(),
         "families": families(),
+        "cycles": cycles(),
         "growth": growth(),
         "memory": memory(),
         "long": long_jobs(),

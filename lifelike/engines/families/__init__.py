@@ -5,6 +5,7 @@ from typing import Any
 from lifelike.engines.families import one_by_one, strip
 from lifelike.engines.families.batch_solver import SolverEngine
 from lifelike.engines.families.census import CensusEngine, TableEngine
+from lifelike.engines.families.cycles import PeelingEngine
 from lifelike.engines.families.enumeration import EnumerationEngine
 from lifelike.engines.families.neighbour_counts import NeighbourCountsEngine
 from lifelike.engines.families.product.chosen import ChosenEngine
@@ -22,6 +23,7 @@ ENGINES: list[type[Engine[Any]]] = [
     one_by_one.HistogramOneByOne,
     TableEngine,
     one_by_one.StatesOneByOne,
+    PeelingEngine,
     SmallConesEngine,
     one_by_one.RulesOneByOne,
     EnumerationEngine,

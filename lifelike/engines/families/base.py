@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lifelike.engines.tally import Counted, Tally
 from lifelike.errors import Advice
@@ -18,6 +18,7 @@ from lifelike.planning.costs import Bytes
 from lifelike.planning.offers import Engine, Offer, Plan
 from lifelike.planning.tasks import (
     AllOutcomes,
+    AllStates,
     AllTargets,
     Damage,
     ManyRules,
@@ -46,6 +47,8 @@ class TargetsEngine(Engine[ManyTargets]):
 
 
 class StatesEngine(Engine[ManyStates]):
+    """Its stacks of states are [state, word], in the task's packing."""
+
     takes = ManyStates
 
     @abstractmethod
@@ -55,6 +58,22 @@ class StatesEngine(Engine[ManyStates]):
     @abstractmethod
     def parents(self, states: Array, hold: Callable[[int], None]) -> tuple[Array, Array]:
         """Their parents, and the index of each one's child. `hold` hears how many, beforehand."""
+
+
+class Period(NamedTuple):
+    """The cycles of one period. A state's number has its cells as digits, the first highest."""
+
+    cycles: int
+    basin: int
+    least_state: int
+
+
+class CyclesEngine(Engine[AllStates]):
+    takes = AllStates
+
+    @abstractmethod
+    def cycles(self) -> tuple[dict[int, Period], int]:
+        """The periods that occur, and the longest transient."""
 
 
 class RulesEngine(Engine[ManyRules]):

@@ -11,13 +11,16 @@ from lifelike.engines.families.base import HistogramEngine, StatesEngine
 from lifelike.engines.stepping.exhaustive import image_numbers, minor_cells
 from lifelike.engines.tally import Counted
 from lifelike.model.cells import Array, every_pattern
-from lifelike.planning.costs import Bytes, Seconds, Threshold
+from lifelike.model.packing import WORD_BITS
+from lifelike.model.problems import Precursors
+from lifelike.planning.costs import Bytes, Seconds
 from lifelike.planning.offers import Offer, Plan, UnsuitedError
 from lifelike.planning.tasks import AllTargets
 from lifelike.resources import Budget
 
 _MOST_TARGETS_IN_A_SHARD = 1 << 22  # Checkpoints depend on it.
-_STATES_AT_ONCE = 1 << 16
+_SORTED_AT_ONCE = 1 << 24
+AT_ONCE = 1 << 16
 
 
 class CensusEngine(HistogramEngine):
@@ -83,59 +86,86 @@ def _populations(states: int, cells: int) -> Array:
     return found
 
 
+def state_count(problem: Precursors) -> int:
+    """Of its grid, if a state's number fits a word."""
+    count = int(problem.transition.states ** min(problem.target.size, WORD_BITS + 1))
+    if count > 1 << WORD_BITS:
+        raise UnsuitedError(f"the grid has more than 2^{WORD_BITS} states")
+    return count
+
+
+def stepping_bytes(count: int) -> int:
+    """For the blocks in which so many states are worked on."""
+    return min(Bytes.CENSUS_BLOCKS, count * Bytes.STEPPED_STATE)
+
+
+def blocks_of(count: int, budget: Budget) -> Iterator[slice]:
+    """So many places, in blocks that are quick enough for a timeout or Ctrl-C to be heard."""
+    for first in range(0, count, AT_ONCE):
+        budget.advance()
+        yield slice(first, min(first + AT_ONCE, count))
+
+
 class TableEngine(StatesEngine):
-    """It steps every state of the grid once, and looks the parents up."""
+    """It steps every state of the grid once, and looks the parents up. A state is one word."""
 
     name = "census"
 
-    @cached_property
-    def _state_count(self) -> int:
-        return int(self.task.problem.transition.states**self.task.problem.target.size)
-
     def offer(self) -> Offer:
-        if (count := self._state_count) > Threshold.TABLED_STATES:
-            raise UnsuitedError("the grid has too many states")
-        return Offer(
-            Plan(self.name, None, count * Bytes.TABLED_STATE, count * Seconds.TABLED_STATE)
-        )
+        count = state_count(self.task.problem)
+        size = count * (Bytes.TABLED_STATE + np.min_scalar_type(count).itemsize)
+        size += stepping_bytes(count)
+        return Offer(Plan(self.name, None, size, count * Seconds.TABLED_STATE))
 
     def have_parents(self, states: Array) -> Array:
-        return np.asarray(self._spans(states)[1] > 0)
+        starts, found = self._tables[1], np.empty(len(states), bool)
+        for block in blocks_of(len(states), self.budget):
+            found[block] = starts[1:].take(states[block, 0]) > starts.take(states[block, 0])
+        return found
 
     def parents(self, states: Array, hold: Callable[[int], None]) -> tuple[Array, Array]:
-        starts, sizes = self._spans(states)
-        hold(int(sizes.sum()))
-        children = np.repeat(np.arange(len(states)), sizes)
-        places = np.arange(len(children)) + (starts + sizes - sizes.cumsum())[children]
-        numbers = (self._transitions[places] % self._state_count).astype(np.int32)
-        order, radix = np.argsort(numbers), self.task.problem.transition.states
-        parents = np.empty((len(numbers), states[0].size), np.int16)
-        for first in range(0, len(numbers), _STATES_AT_ONCE):
-            self.budget.advance()
-            some = slice(first, first + _STATES_AT_ONCE)
-            parents[some, ::-1] = every_pattern(radix, parents.shape[1:], numbers[order[some]])
-        return parents.reshape(-1, *states.shape[1:]), children[order]
-
-    def _spans(self, states: Array) -> tuple[Array, Array]:
-        """Where each state's parents start among `_transitions`, and how many they are."""
-        place_values = self.task.problem.transition.states ** np.arange(states[0].size)
-        least = np.einsum("sc,c", states.reshape(len(states), -1), place_values) * self._state_count
-        starts = self._transitions.searchsorted(least)
-        return starts, self._transitions.searchsorted(least + self._state_count) - starts
+        """They come in the order of their numbers, which makes looking them up quick in turn."""
+        (transitions, starts), children = self._tables, np.flatnonzero(self.have_parents(states))
+        ends = starts[1:][states[children, 0]].astype(np.int64)
+        totals = (ends - starts[states[children, 0]].astype(np.int64)).cumsum()
+        hold(count := int(totals[-1]) if len(totals) else 0)
+        pairs = np.empty(count, np.uint64)
+        for block in blocks_of(count, self.budget):
+            places = np.arange(block.start, block.stop)
+            # As `totals.searchsorted(places, "right")`, which takes many times as long.
+            first, last = totals.searchsorted((block.start, block.stop - 1), "right")
+            changes = np.bincount(totals[first:last] - block.start, minlength=len(places))
+            whose = first + changes.cumsum()
+            found = transitions[places + ends[whose] - totals[whose]]
+            pairs[block] = found << WORD_BITS | children[whose].astype(np.uint64)
+        self._sort(pairs)
+        return (pairs >> WORD_BITS).astype(np.uint32)[:, None], pairs.astype(np.uint32)
 
     @cached_property
-    def _transitions(self) -> Array:
-        """For every state, its child's number times the number of states, plus its own. Sorted.
-
-        A state's number has its cells as digits, the last highest.
-        """
-        found, first = np.empty(self._state_count, dtype=np.int64), 0
-        problem = self.task.problem
+    def _tables(self) -> tuple[Array, Array]:
+        """Each state as a low word under its child, sorted; and where a child's parents start."""
+        problem, count, first = self.task.problem, state_count(self.task.problem), 0
+        transitions = np.empty(count, np.uint64)
+        starts = np.zeros(count + 1, np.min_scalar_type(count))
         highest_first = np.arange(problem.target.size)[::-1]
-        self.budget.expect(self._state_count)
+        self.budget.expect(count)
         for children in image_numbers(problem.constraints(), highest_first, (), self.budget):
-            own = np.arange(first, first := first + len(children))
-            found[own[0] : first] = children.astype(np.int64) * self._state_count + own
+            own = np.arange(first, first := first + len(children), dtype=np.uint64)
+            transitions[own[0] : first] = children.astype(np.uint64) << WORD_BITS | own
+            np.add.at(starts[1:], children, starts.dtype.type(1))
             self.budget.advance(len(children))
-        found.sort()
-        return found
+        for block in blocks_of(count, self.budget):
+            some = starts[block.start : block.stop + 1]
+            some[:] = some.cumsum()
+        self._sort(transitions)
+        return transitions, starts
+
+    def _sort(self, numbers: Array) -> None:
+        """In place, and with no more than one pass over them between looks at the clock."""
+        self.budget.advance()
+        if len(numbers) <= _SORTED_AT_ONCE:
+            numbers.sort()
+        else:
+            numbers.partition(half := len(numbers) // 2)
+            self._sort(numbers[:half])
+            self._sort(numbers[half:])

@@ -6,6 +6,7 @@ One set's plan stands for all the others'.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from lifelike.engines.families.base import (
 from lifelike.engines.sets.base import SetEngine
 from lifelike.engines.tally import Counted
 from lifelike.model.cells import Array, every_pattern
+from lifelike.model.constraints import Constraints
 from lifelike.model.problems import light_cone
 from lifelike.model.symmetries import orbits, symmetries
 from lifelike.model.transition import Transition
@@ -33,6 +35,7 @@ from lifelike.planning.tasks import OneSet
 from lifelike.resources import Budget
 
 _CELLS_THAT_FIT_INT64 = 62
+_CELLS_PACKED_AT_ONCE = 1 << 14
 
 
 class _OneByOne(Engine[Any]):
@@ -73,26 +76,32 @@ class StatesOneByOne(_OneByOne, StatesEngine):
     def offer(self) -> Offer:
         """Each state is counted, and then listed."""
         first = self.example(Counts(self.task.problem.constraints()))
-        return self.offer_for(2 * self.task.size, first.seconds)
+        listing = rough_float(self.task.least_parents) / self.task.size * Seconds.LISTED_PARENT
+        return self.offer_for(2 * self.task.size, first.seconds + listing / 2)
 
     def have_parents(self, states: Array) -> Array:
-        carriers = (Truth(self.task.problem.of(state).constraints()) for state in states)
+        carriers = map(Truth, self._each(states))
         return np.array([self.answer(each, self.budget) for each in carriers], dtype=bool)
 
     def parents(self, states: Array, hold: Callable[[int], None]) -> tuple[Array, Array]:
-        parents: list[Array] = []
-        children: list[int] = []
-        for index, state in enumerate(states):
-            constraints = self.task.problem.of(state).constraints()
-            if count := self.answer(Counts(constraints), self.budget):
+        parents, counts = [states[:0]], []
+        at_once = 1 + _CELLS_PACKED_AT_ONCE // self.task.problem.target.size
+        for constraints in self._each(states):
+            counts.append(count := self.answer(Counts(constraints), self.budget))
+            if count:
                 hold(count)
                 listing = self.planner(
                     Truth(constraints), self.budget, needs_patterns=True, pattern_count=math.inf
                 )
-                parents += listing.run(lambda engine: engine.started_solutions())
-                children += [index] * count
-        found = np.array(parents, dtype=np.int16).reshape(-1, *states.shape[1:])
-        return found, np.array(children, dtype=np.int64)
+                found = iter(listing.run(lambda engine: engine.started_solutions()))
+                while some := list(islice(found, at_once)):
+                    parents.append(self.task.packing.pack(np.array(some)))
+        children = np.arange(len(states), dtype=np.min_scalar_type(len(states)))
+        return np.concatenate(parents), np.repeat(children, counts)
+
+    def _each(self, states: Array) -> Iterator[Constraints]:
+        for state in states:
+            yield self.task.problem.of(self.task.packing.unpack(state[None])[0]).constraints()
 
 
 class RulesOneByOne(_OneByOne, RulesEngine):

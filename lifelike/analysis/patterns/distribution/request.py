@@ -76,7 +76,7 @@ def ask(
 ) -> Request:
     """Check the arguments, and fill in their defaults."""
     transition = automaton.transition
-    shape, placed = _place_shape(automaton, shape, boundary)
+    shape, placed = place_shape(automaton, shape, boundary)
     if bins is not None and (bins := whole_number("bins", bins, 1)) > _MOST_BINS:
         raise ArgumentError(f"bins is their number to a decade, at most {_MOST_BINS}, not {bins}")
     if samples is not None:
@@ -90,20 +90,24 @@ def ask(
     return Request(automaton, shape, placed, *options)
 
 
-def _place_shape(
-    automaton: Automaton, shape: Sequence[int] | int | None, name: BoundaryName
+def place_shape(
+    automaton: Automaton,
+    shape: Sequence[int] | int | None,
+    name: BoundaryName,
+    kind: str = "target",
 ) -> tuple[tuple[int, ...], Boundary]:
+    """The shape, by default that of the rule's grid, and its boundary. Errors name the `kind`."""
     rule, surface = format_rule(automaton), automaton.surface
     if shape is None:
         if surface is None or not all(surface.shape):
-            raise ArgumentError(f"{rule} has no finite grid of its own, so give the targets' shape")
+            raise ArgumentError(f"{rule} has no finite grid of its own, so give the {kind}s' shape")
         shape = surface.shape
     box = empty_cells(shape, automaton.transition.dimension)
     check_cells(box, automaton.transition.states, automaton.transition.dimension)
     cells, boundary = place(automaton, box, name)
     if cells.shape != box.shape:
         raise ArgumentError(
-            f"a target in {rule} fills its grid, so it is {describe_shape(cells.shape)} and not "
+            f"a {kind} in {rule} fills its grid, so it is {describe_shape(cells.shape)} and not "
             f"{describe_shape(box.shape)}; use that shape, or drop the rule's suffix"
         )
     return box.shape, boundary

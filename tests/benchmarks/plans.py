@@ -42,6 +42,8 @@ JOBS = {
     "marginals, random 9×9": ask("marginals", soup(9, 9)),
     "count, sparse 7×7 torus": ask("count", three_cells(7), boundary="torus"),
     "count, empty 8×8 torus": ask("count", square("all-dead", 8), boundary="torus"),
+    "marginals, sparse 6×6 torus": ask("marginals", three_cells(6), boundary="torus"),
+    "smallest, sparse 7×7 torus": ask("smallest", three_cells(7), LIFE, 1, "torus", "rows"),
     "order 3": partial(LIFE.mft, 3),
     "order 3, no symmetry": partial(ASYMMETRIC.mft, 3),
     "order 4, a crowded middle row": middle_row("110011111"),
@@ -55,9 +57,12 @@ JOBS = {
     "existence, 2,000 symmetric 11×11": LIFE.preimages_of_each(symmetric_targets(2000)).exists,
     "1,000 weights, random 4×4": LIFE.preimages_of_each(soup(1000, 4, 4)).weights,
     "distribution, 5×5": partial(LIFE.count_distribution, (5, 5)),
-    "census, 5×5 torus": partial(LIFE.count_distribution, (5, 5), boundary="torus"),
+    "the same in bins": partial(LIFE.count_distribution, (5, 5), bins=20),
+    "census, 5×5 torus, in bins": partial(
+        LIFE.count_distribution, (5, 5), boundary="torus", bins=20
+    ),
     "atlas, 2,000 rules": partial(atlas, [Rule.from_table(each) for each in soup(2000, 512)]),
-    "3×3 blocks, one step": partial(LIFE.blocks, (3, 3)),
+    "blocks of 18 cells in W110": partial(Rule("W110").blocks, 18, 3),
     "3×3 blocks, two steps": partial(LIFE.blocks, (3, 3), 2),
     "correlation, three steps": partial(LIFE.correlation, (0, 1), 3),
     "Derrida curve, two steps": partial(LIFE.derrida, 2),

@@ -129,7 +129,9 @@ def count_blocks(
     """The blocks that occur as [block, cell], and their soups as [block, population]."""
     question = f"every {describe_shape(shape)} block after {steps} step(s)"
     with refusing(question, budget, "use a smaller shape", "fewer steps"):
-        cone = light_cone(transition, steps, np.ones(shape))
+        typical = np.zeros(shape, np.int16)  # One live corner leaves it next to no symmetry.
+        typical.flat[0] = 1
+        cone = light_cone(transition, steps, typical)
         task = AllOutcomes(cone, shape, engine=engine, most_seconds=Limit.MEASURE)
         weights = planner_for(task, budget).run(lambda engine: engine.tally())
     occurring = np.flatnonzero((weights != 0).any(axis=1))

@@ -15,7 +15,7 @@ from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.transition import Transition
 from lifelike.planning.costs import Bytes
-from lifelike.planning.offers import Engine, Offer, Plan
+from lifelike.planning.offers import Certainty, Engine, Offer, Plan
 from lifelike.planning.tasks import (
     AllOutcomes,
     AllTargets,
@@ -129,7 +129,10 @@ class HistogramEngine(Engine[AllTargets]):
 
         plan = Plan(self.name, None, table_bytes + histogram_bytes + shard_bytes, seconds)
         is_histogram_to_blame = histogram_bytes and self.budget.fits(table_bytes + shard_bytes)
-        return Offer(plan, job=job, leaner=(Advice.BINS,) if is_histogram_to_blame else ())
+        leaner = (Advice.BINS,) if is_histogram_to_blame else ()
+        # How many counts are distinct is known only afterwards.
+        certainty = Certainty.ESTIMATE if histogram_bytes else Certainty.BOUND
+        return Offer(plan, certainty, job=job, leaner=leaner)
 
     def _histogram_bytes(self, targets: int) -> int:
         if self.task.bins:

@@ -20,7 +20,8 @@ class SmallConesEngine(RulesEngine):
         task, rule = self.task, self.task.examples[0]
         if task.order > 2 or rule.states > 2 or rule.offsets != MOORE:
             raise UnsuitedError("it takes two-state Moore rules up to order 2")
-        return Offer(Plan(self.name, None, 0, task.size * Seconds.CONE_AT_DEPTH_2))
+        seconds = task.size * (Seconds.CONE_AT_DEPTH_2 + Seconds.ATLAS_RULE)
+        return Offer(Plan(self.name, None, 0, seconds))
 
     def coefficients(self, transition: Transition, budget: Budget) -> tuple[int, ...]:
         known = np.full((2 * self.task.order + 1,) * 2, ANY)

@@ -100,5 +100,5 @@ def _costs(cone: LightCone) -> tuple[float, int]:
     for_each_row = Seconds.DEEP_ROW + terms * len(sides) * Y_VALUES * share * Seconds.DEEP_TERM
     for_each_row += Seconds.DEEP_TRIPLE * sum(side.row_choices[1:4].prod() for side in sides)
     seconds = Seconds.DEEP_TABLES + len(cone.middle_rows()) * for_each_row
-    # Sparse middle rows have up to twice the usual terms, and there are three stores of them.
-    return float(seconds), min(MOST_BYTES, least_bytes(cone) + int(4 * TERM_BYTES * terms))
+    # There are three stores of terms. A sparse middle row has more, and may work in blocks.
+    return float(seconds), min(MOST_BYTES, least_bytes(cone) + int(3 * TERM_BYTES * terms))

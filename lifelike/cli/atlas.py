@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from lifelike import rule_space
+from lifelike import plots, rule_space
 from lifelike.analysis.atlas.records import SUMMARY_HEADING, summary
 from lifelike.analysis.atlas.table import Atlas, export_suffix
 from lifelike.cli.job_options import LongJob, Output, check_distinct
 from lifelike.cli.mean_field import Order
 from lifelike.cli.options import Json, Plot
-from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.cli.output import print_json, print_lines, print_table, save_plot
 from lifelike.cli.standard_input import read_standard_input
 from lifelike.errors import CheckpointError, RuleError, warn
 from lifelike.jobs import JobOptions
@@ -64,11 +64,7 @@ def atlas(
         print_lines(f"Wrote the order-{order} mean fields of {len(found):,} rule(s) to {output}")
     else:
         print_table([SUMMARY_HEADING, *map(summary, found)])
-    if plot:
-        from lifelike import plots
-
-        with plots.saved_to(plot) as ax:
-            plots.atlas(found, ax=ax)
+    save_plot(plot, plots.atlas, found)
 
 
 def _survey(words: list[str], order: int, options: JobOptions) -> Atlas:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from lifelike import plots
 from lifelike.analysis.patterns.distribution import Distribution, Histogram
 from lifelike.cli.job_options import LongJob, Output, check_distinct
 from lifelike.cli.options import (
@@ -17,7 +18,7 @@ from lifelike.cli.options import (
     parse_boundary,
     parse_shape,
 )
-from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.cli.output import print_json, print_lines, print_table, save_plot
 from lifelike.model.cells import describe_shape
 from lifelike.pattern import Pattern
 from lifelike.rule import Rule
@@ -81,11 +82,7 @@ def distribution(
         print_json(_as_json(found))
     else:
         _describe(found)
-    if plot:
-        from lifelike import plots
-
-        with plots.saved_to(plot) as ax:
-            plots.distribution(found, ax=ax)
+    save_plot(plot, plots.distribution, found)
 
 
 def _describe(found: Distribution[Pattern]) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lifelike import Basin, Pattern, Rule
+from lifelike import Basin, Pattern, Rule, plots
 from lifelike.cli.options import (
     BoundaryOption,
     Engine,
@@ -15,7 +15,7 @@ from lifelike.cli.options import (
     Steps,
     parse_boundary,
 )
-from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.cli.output import print_json, print_lines, print_table, save_plot
 from lifelike.cli.results import Results, Trim
 from lifelike.cli.targets import Input, hint_at_isolated
 
@@ -104,11 +104,7 @@ def basin(
     for target in source.targets:
         found = target.rule.basin(target.pattern, depth, edges, engine=engine, **options)
         _print_basin(found, target.rule, depth, as_json)
-        if plot:
-            from lifelike import plots
-
-            with plots.saved_to(plot) as ax:
-                plots.basin(found, ax=ax)
+        save_plot(plot, plots.basin, found)
 
 
 def _print_basin(found: Basin[Pattern], rule: Rule, depth: int | None, as_json: bool) -> None:

@@ -1,17 +1,17 @@
 """`lifelike mft`."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from lifelike import plots
 from lifelike.analysis.atlas.records import AtlasRecord
-from lifelike.analysis.soups.mean_field import MeanField, diagonal_crossings
+from lifelike.analysis.soups.mean_field import MeanField
 from lifelike.analysis.soups.steady_states import SteadyState
 from lifelike.cli.job_options import LongJob, check_distinct
 from lifelike.cli.options import Engine, Json, Plot, RuleArgument
-from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.cli.output import print_json, print_lines, print_table, save_plot
 from lifelike.errors import TooLargeError, warn
 from lifelike.model.noise import describe_noise
 from lifelike.rule import Rule
@@ -57,10 +57,8 @@ def mft(
     if cobweb is not None and not (plot and 0 <= cobweb <= 1):
         raise typer.BadParameter("--cobweb takes a density from 0 to 1, and needs --plot")
     check_distinct(options, plot)
-    automaton = Rule(rule)
-    field = automaton.mft(order, flip=flip, update=update, engine=engine, **options)
-    features = diagonal_crossings(field), field.peak(), field.tangency()
-    record = AtlasRecord(field.rule, order, field.coefficients, *features)
+    field = Rule(rule).mft(order, flip=flip, update=update, engine=engine, **options)
+    record = AtlasRecord.of(field)
     steady = _steady_states(field)
     if as_json:
         print_json(_document(field, record, steady))
@@ -71,11 +69,12 @@ def mft(
         else:
             _describe_steady_states(field, steady)
         _describe_curve(record)
-    if plot:
-        lower = range(1, order if cobweb is None else 1)
+    if cobweb is not None:
+        save_plot(plot, plots.cobweb, field, cobweb)
+    elif plot:
         plane = Rule(field.rule)
-        fields = [plane.mft(steps, flip=flip, update=update, **options) for steps in lower]
-        _draw([*fields, field], cobweb, plot)
+        lower = [plane.mft(steps, flip=flip, update=update, **options) for steps in range(1, order)]
+        save_plot(plot, plots.mean_field, [*lower, field])
 
 
 def _steady_states(field: MeanField) -> tuple[SteadyState, ...] | None:
@@ -144,13 +143,3 @@ def _describe_curve(record: AtlasRecord) -> None:
     else:
         print_lines("", f"{name} = sum of c[k] rho^k (1-rho)^({cells}-k); the nonzero c[k] are")
         print_table([("k", "c[k]"), *terms], align=">>", indent=2)
-
-
-def _draw(fields: list[MeanField], cobweb: float | None, path: Path) -> None:
-    from lifelike import plots
-
-    with plots.saved_to(path) as ax:
-        if cobweb is None:
-            plots.mean_field(fields, ax=ax)
-        else:
-            plots.cobweb(fields[-1], cobweb, ax=ax)

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lifelike import plots
 from lifelike.algebra.soup import at_decimal
 from lifelike.analysis.soups.correlation import checked_offset, covariances, distinct_offsets
 from lifelike.cli.options import Engine, Json, Plot, Resources, RuleArgument, parse_shape
-from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.cli.output import print_json, print_lines, print_table, save_plot
 from lifelike.errors import ArgumentError, whole_number
 from lifelike.model.cells import describe_block, describe_shape
 from lifelike.model.randomness import checked_density
@@ -65,11 +66,7 @@ def blocks(
         likeliest = found.likeliest(density, top)
         rows = [(describe_block(block), f"{chance:.12g}") for block, chance in likeliest]
         print_table([("block", "probability"), *rows])
-    if plot:
-        from lifelike import plots
-
-        with plots.saved_to(plot) as ax:
-            plots.blocks(found, density, top, ax=ax)
+    save_plot(plot, plots.blocks, found, density, top)
 
 
 def correlation(
@@ -117,11 +114,7 @@ def correlation(
         print_lines(f"{plane}, pairs of cells {_after(steps, density)}", "")
         rows = [(",".join(map(str, each)), f"{value:.12g}") for each, value in values.items()]
         print_table([("offset", "covariance"), *rows])
-    if plot:
-        from lifelike import plots
-
-        with plots.saved_to(plot) as ax:
-            plots.correlation(found, density, title=f"{plane} at step {steps}", ax=ax)
+    save_plot(plot, plots.correlation, found, density, title=f"{plane} at step {steps}")
 
 
 def derrida(
@@ -163,11 +156,7 @@ def derrida(
             (f"{each:g}", f"{value:.12g}") for each, value in zip(_DAMAGES, values, strict=True)
         ]
         print_table([("delta", "chance that a cell differs"), *rows])
-    if plot:
-        from lifelike import plots
-
-        with plots.saved_to(plot) as ax:
-            plots.derrida({f"{plane} at step {steps}": polynomial}, density, ax=ax)
+    save_plot(plot, plots.derrida, {f"{plane} at step {steps}": polynomial}, density)
 
 
 def _after(steps: int, density: float) -> str:

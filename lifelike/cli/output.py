@@ -1,8 +1,13 @@
-"""Printing results. Nothing is read as markup, and control characters are shown, not sent."""
+"""Showing results. Nothing is read as markup, and control characters are shown, not sent."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, ParamSpec
+
+from lifelike.plots import saved_to
+
+_P = ParamSpec("_P")
 
 
 def escaped(text: str) -> str:
@@ -30,3 +35,13 @@ def print_table(rows: Iterable[Sequence[object]], align: str = "", indent: int =
 def print_json(document: Mapping[str, Any] | Sequence[Any]) -> None:
     """Print one line of JSON. Give every integer that could outgrow 2^53 as a string."""
     print(json.dumps(document, allow_nan=False))
+
+
+def save_plot(
+    path: Path | None, plot: Callable[_P, object], *arguments: _P.args, **keywords: _P.kwargs
+) -> None:
+    """If --plot named a file, draw into it with this function of `lifelike.plots`."""
+    if path:
+        with saved_to(path) as ax:
+            keywords["ax"] = ax
+            plot(*arguments, **keywords)

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from lifelike import plots
 from lifelike.cli.messages import tell
 from lifelike.cli.options import Plot
-from lifelike.cli.output import print_lines
+from lifelike.cli.output import print_lines, save_plot
 from lifelike.cli.questions import Question, Questions
 from lifelike.cli.results import NO_PRECURSOR, ExitCode, PatternWriter, Results, Trim, add_precursor
 from lifelike.errors import GaveUpError, warn, whole_number
@@ -64,15 +65,12 @@ def parent(
         else:
             answer = _find_and_show(question, key, seed, results, trim)
             exists = answer is not None
+            if answer is not None:
+                save_plot(plot, plots.precursor, question.padded, answer)
         if not (exists or results.as_json):
             print_lines(f"The {question.caption}, has no precursor.")
         if exit_code and not exists:
             status = NO_PRECURSOR
-        if plot and answer is not None:
-            from lifelike import plots
-
-            with plots.saved_to(plot) as ax:
-                plots.precursor(question.padded, answer, ax=ax)
     return status
 
 

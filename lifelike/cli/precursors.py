@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from lifelike import Plan
+from lifelike import Plan, plots
 from lifelike.cli.options import Json, Plot
-from lifelike.cli.output import print_lines, print_table
+from lifelike.cli.output import print_lines, print_table, save_plot
 from lifelike.cli.questions import BatchQuestions, Question, Questions
 from lifelike.cli.results import NO_PRECURSOR, ExitCode, Results, Trim, add_precursor
 from lifelike.model.cells import Array
@@ -149,11 +149,7 @@ def marginals(
     for question in questions.asked:
         shares = question.precursors.marginals(density=density)
         _print_shares(question, shares, density, as_json)
-        if plot:
-            from lifelike import plots
-
-            with plots.saved_to(plot) as ax:
-                plots.marginals(question.padded, shares, ax=ax)
+        save_plot(plot, plots.marginals, question.padded, shares)
 
 
 def _print_shares(question: Question, shares: Array, density: float | None, as_json: bool) -> None:

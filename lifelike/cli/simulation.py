@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
+from lifelike import plots
 from lifelike.cli.mean_field import Flip, Update
 from lifelike.cli.options import Json, Plot, Resources, RuleArgument, Seed
-from lifelike.cli.output import print_json, print_lines, print_table
+from lifelike.cli.output import print_json, print_lines, print_table, save_plot
 from lifelike.model.cells import describe_shape
 from lifelike.model.noise import describe_noise
 from lifelike.rule import Rule
@@ -62,8 +63,4 @@ def simulate(
         shown = sorted(step for step in {0, 3, 4, *rounded, steps} if step <= steps)
         rows = [(step, f"{found.mean[step]:.6f}", f"{found.stderr[step]:.6f}") for step in shown]
         print_table([("step", "density", "standard error"), *rows], align=">>>")
-    if plot:
-        from lifelike import plots
-
-        with plots.saved_to(plot) as ax:
-            plots.simulation(found, ax=ax)
+    save_plot(plot, plots.simulation, found)

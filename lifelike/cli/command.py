@@ -16,7 +16,7 @@ class Group:
     """In `Annotated[T, Group(build)]`, stands for the options that are `build`'s parameters.
 
     The command receives what `build` returns; if that is a context manager, it is entered for as
-    long as the command runs. `build` may use groups itself.
+    long as the command runs. `build` may be a dataclass, and may use groups itself.
     """
 
     build: Callable[..., Any]

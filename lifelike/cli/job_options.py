@@ -1,21 +1,19 @@
 """The options of long jobs: a checkpoint and a cluster."""
 
 import logging
-import sys
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from lifelike.cli.command import Group
-from lifelike.cli.options import Resources, check_writable
+from lifelike.cli.messages import tell
+from lifelike.cli.options import Resources, file_to_write
 from lifelike.errors import ArgumentError, GaveUpError, missing_extra
 from lifelike.jobs import JobOptions, resuming_advice
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _SECONDS_TO_CONNECT = 10
 
@@ -43,12 +41,12 @@ def _sharding(
             yield JobOptions(checkpoint=checkpoint, executor=executor)
     except (KeyboardInterrupt, GaveUpError):
         if advice := resuming_advice(checkpoint):
-            print(f"lifelike: {advice}", file=sys.stderr)
+            tell(advice)
         raise
 
 
 @contextmanager
-def _dask_executor(scheduler: str) -> Iterator["Executor"]:
+def _dask_executor(scheduler: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
@@ -62,7 +60,7 @@ def _dask_executor(scheduler: str) -> Iterator["Executor"]:
         raise ArgumentError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
     with client:
         if not client.nthreads():
-            print("lifelike: waiting for a `dask worker` to join the scheduler", file=sys.stderr)
+            tell("waiting for a `dask worker` to join the scheduler")
         yield client.get_executor(pure=False)
 
 
@@ -74,13 +72,4 @@ def _job_options(sharding: Sharding, resources: Resources) -> JobOptions:
 
 
 LongJob = Annotated[JobOptions, Group(_job_options)]
-Output = Annotated[
-    Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        callback=check_writable,
-        help="Write the whole table here.",
-    ),
-]
+Output = Annotated[Path | None, file_to_write("--output", "-o", help="Write the whole table here.")]

@@ -3,15 +3,17 @@
 import errno
 import os
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Any, cast
 
 import typer
 
 from lifelike.cli.command import Group
 from lifelike.errors import ArgumentError
 from lifelike.model.boundary import BoundaryName
+from lifelike.plots.canvas import picture_format
 from lifelike.resources import ResourceOptions
 
 
@@ -39,28 +41,26 @@ def parse_boundary(text: str | None) -> BoundaryName:
     return cast(BoundaryName, names)
 
 
-def check_writable(path: Path | None) -> Path | None:
-    """Fail before a job rather than after it, if its output has nowhere to go."""
-    if path is None:
-        return None
+def file_to_write(*flags: str, help: str, check_name: Callable[[Path], object] = str) -> Any:
+    """An option that fails before a job rather than after it, if its output has nowhere to go."""
+
+    def check(path: Path | None) -> Path | None:
+        if path is not None:
+            check_name(path)
+            if problem := _why_unwritable(path):
+                raise OSError(problem, os.strerror(problem), str(path))
+        return path
+
+    return typer.Option(*flags, metavar="FILE", callback=check, help=help)
+
+
+def _why_unwritable(path: Path) -> int | None:
     folder = path.resolve().parent
     if path.is_dir():
-        problem = errno.EISDIR
-    elif not folder.is_dir():
-        problem = errno.ENOENT
-    elif not os.access(path if path.exists() else folder, os.W_OK):
-        problem = errno.EACCES
-    else:
-        return path
-    raise OSError(problem, os.strerror(problem), str(path))
-
-
-def _check_plot(path: Path | None) -> Path | None:
-    if path is not None:
-        from lifelike.plots.canvas import picture_format
-
-        picture_format(path)
-    return check_writable(path)
+        return errno.EISDIR
+    if not folder.is_dir():
+        return errno.ENOENT
+    return None if os.access(path if path.exists() else folder, os.W_OK) else errno.EACCES
 
 
 def _resources(
@@ -88,8 +88,7 @@ Json = Annotated[
     bool, typer.Option("--json", help="Print JSON, with big integers as decimal strings.")
 ]
 Plot = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", callback=_check_plot, help="Also draw it: .png, .svg or .pdf."),
+    Path | None, file_to_write(help="Also draw it: .png, .svg or .pdf.", check_name=picture_format)
 ]
 Engine = Annotated[
     str | None, typer.Option(metavar="NAME", help="Use this engine, not the planner's choice.")

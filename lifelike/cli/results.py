@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from lifelike.cli.command import Group
-from lifelike.cli.options import Json, check_writable
+from lifelike.cli.options import Json, file_to_write
 from lifelike.cli.output import print_lines
 from lifelike.cli.placement import in_place
 from lifelike.cli.questions import Question
@@ -60,22 +60,15 @@ def add_precursor(
     return results.add(found, question.target, question.boundary, caption, trim)
 
 
-def _check_output(path: Path | None) -> Path | None:
-    if path is not None:
-        writing.is_plaintext(path)
-    return check_writable(path)
-
-
 @contextmanager
 def _results(
     output: Annotated[
         Path | None,
-        typer.Option(
+        file_to_write(
             "--output",
             "-o",
-            metavar="FILE",
-            callback=_check_output,
             help="Write the patterns here, as .rle or .cells. With none, no file is written.",
+            check_name=writing.is_plaintext,
         ),
     ] = None,
     as_json: Json = False,

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -48,11 +48,29 @@ class Target:
 class _Input:
     """What to read, and how. Nothing is read until `targets` is asked for."""
 
-    file: str
-    rule: str | None
-    omitted: Omitted
-    unmarked: Unmarked
-    each: bool
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A pattern file, - for standard input, or RLE or an apgcode itself.",
+        ),
+    ]
+    rule: Annotated[
+        str | None,
+        typer.Option(
+            "--rule", metavar="RULE", help=f"[default: the file's, or else {_DEFAULT_RULE}]"
+        ),
+    ] = None
+    omitted: Annotated[
+        Omitted,
+        typer.Option(help="What the cells that a short row leaves out are. [default: dead]"),
+    ] = None
+    unmarked: Annotated[
+        Unmarked, typer.Option(help="What state 0 is in a History or Super file. [default: dead]")
+    ] = None
+    each: Annotated[
+        bool, typer.Option("--each", help="Answer for every pattern in the file, in order.")
+    ] = False
 
     @cached_property
     def targets(self) -> list[Target]:
@@ -102,34 +120,4 @@ def hint_at_isolated(targets: Sequence[Target], boundary: str | None) -> None:
         )
 
 
-def _input(
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE",
-            help="A pattern file, - for standard input, or RLE or an apgcode itself.",
-        ),
-    ],
-    *,
-    rule: Annotated[
-        str | None,
-        typer.Option(
-            "--rule", metavar="RULE", help=f"[default: the file's, or else {_DEFAULT_RULE}]"
-        ),
-    ] = None,
-    omitted: Annotated[
-        Literal["dead", "any"] | None,
-        typer.Option(help="What the cells that a short row leaves out are. [default: dead]"),
-    ] = None,
-    unmarked: Annotated[
-        Literal["dead", "any"] | None,
-        typer.Option(help="What state 0 is in a History or Super file. [default: dead]"),
-    ] = None,
-    each: Annotated[
-        bool, typer.Option("--each", help="Answer for every pattern in the file, in order.")
-    ] = False,
-) -> _Input:
-    return _Input(file, rule, omitted, unmarked, each)
-
-
-Input = Annotated[_Input, Group(_input)]
+Input = Annotated[_Input, Group(_Input)]

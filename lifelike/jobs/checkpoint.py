@@ -29,8 +29,10 @@ _SECONDS_LOCKED_BEFORE_A_WARNING = 5.0
 _FILE_ACCESS = threading.RLock()
 
 
-class _DamageError(Exception):
+class _DamageError(sqlite3.DatabaseError):
     """Damage that SQLite itself has not reported."""
+
+    sqlite_errorcode = sqlite3.SQLITE_CORRUPT
 
 
 class Checkpoint:
@@ -84,7 +86,7 @@ class Checkpoint:
             try:
                 with _FILE_ACCESS:
                     return self._execute_mending(statement, values)
-            except (sqlite3.Error, OSError, _DamageError) as error:
+            except (sqlite3.Error, OSError) as error:
                 if not _is_locked(error):
                     cause = getattr(error, "strerror", None) or error
                     raise CheckpointError(
@@ -102,8 +104,8 @@ class Checkpoint:
     def _execute_mending(self, statement: str, values: tuple[object, ...]) -> list[Any]:
         try:
             return self._connection().execute(statement, values).fetchall()
-        except (sqlite3.Error, _DamageError) as error:
-            if _is_damage(error):
+        except sqlite3.Error as error:
+            if _code(error) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 self.close()
                 self._rebuild()
             elif _code(error) == sqlite3.SQLITE_READONLY_DBMOVED and self._path.exists():
@@ -248,8 +250,3 @@ def _code(error: Exception) -> int:
 
 def _is_locked(error: Exception) -> bool:
     return isinstance(error, BlockingIOError) or _code(error) & 0xFF == sqlite3.SQLITE_BUSY
-
-
-def _is_damage(error: Exception) -> bool:
-    damage_codes = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB
-    return isinstance(error, _DamageError) or _code(error) & 0xFF in damage_codes

@@ -143,10 +143,14 @@ class Transition:
         return Transition, (self.offsets, self.states, self.form, self.packed_entries)
 
 
-def check_table_size(states: int, cells: int) -> None:
-    """Refuse a full table that is too large to build."""
+def check_states(states: int) -> None:
     if not 2 <= states <= MAX_STATES:
         raise RuleError(f"a rule has 2 to {MAX_STATES} states, not {states}")
+
+
+def check_table_size(states: int, cells: int) -> None:
+    """Refuse a full table that is too large to build."""
+    check_states(states)
     if cells >= MAX_TABLE_ENTRIES.bit_length() or states**cells > MAX_TABLE_ENTRIES:
         raise TooLargeError(
             f"a full table needs {states}^{cells} entries, the limit is {MAX_TABLE_ENTRIES:,}; "

@@ -13,13 +13,11 @@ from lifelike.model.automaton import Automaton
 from lifelike.model.transition import Transition
 from lifelike.notation import catalogue
 from lifelike.notation.rules import (
-    bare_number,
     birth_survival,
     custom,
     grid_suffix,
     larger_than_life,
     map_string,
-    softology,
     three_dimensions,
     wolfram,
 )
@@ -29,20 +27,12 @@ MAX_LENGTH = 300_000
 MAX_CUSTOM_LENGTH = 6_000_000
 
 # The first family to answer wins, in both directions. 3D5/5 has the shape of a Hensel rule too.
-_FAMILIES = (
-    three_dimensions,
-    softology,
-    birth_survival,
-    map_string,
-    larger_than_life,
-    wolfram,
-    custom,
-)
+_FAMILIES = (three_dimensions, birth_survival, map_string, larger_than_life, wolfram, custom)
 _PARSERS: list[Callable[[str], Transition | None]] = [family.parse for family in _FAMILIES]
 _Speller = Callable[[Transition], str | None]
 _SPELLERS: list[_Speller] = [family.spell for family in _FAMILIES]
 _LASTING_SPELLERS: list[_Speller] = [
-    three_dimensions.spell,
+    partial(three_dimensions.spell, for_golly=True),
     birth_survival.spell,
     map_string.spell,
     partial(larger_than_life.spell, for_golly_3=True),
@@ -135,7 +125,7 @@ def _parse_notation_or_name(text: str, on_doubt: Callable[[str], None]) -> Trans
 
 def _refuse_by_name(text: str) -> None:
     """Raise a better error than the families gave, if the text is of a known kind."""
-    if readings := bare_number.readings(text):
+    if readings := wolfram.readings(text):
         raise RuleError(
             f"expected a notation, not a bare number; write {', or '.join(readings)}"
         ) from None

@@ -7,10 +7,9 @@ Offsets are separated by `;` and their coordinates by `,`. `Counts(...)` holds t
 import re
 
 from lifelike.errors import RuleError, TooLargeError
-from lifelike.model.cells import MAX_STATES
 from lifelike.model.custom_rules import checked_offsets
 from lifelike.model.neighbourhoods import Offsets
-from lifelike.model.transition import Transition, check_table_size
+from lifelike.model.transition import Transition, check_states, check_table_size
 from lifelike.notation.rules.packing import pack, unpack
 
 _RULE = re.compile(r"(table|counts)\(([0-9]{1,3})/([-0-9,;]{1,10000})/([^)]*+)\)", re.IGNORECASE)
@@ -26,8 +25,7 @@ def parse(text: str) -> Transition | None:
     if not (match := _RULE.fullmatch(text)):
         raise RuleError("expected Table(states/offsets/entries) or Counts(states/offsets/entries)")
     states, offsets, data = int(match[2]), _parse_offsets(match[3]), match[4]
-    if not 2 <= states <= MAX_STATES:
-        raise RuleError(f"a rule has 2 to {MAX_STATES} states, not {states}")
+    check_states(states)
     if match[1].lower() == "counts":
         return _from_counts(offsets, states, data)
     try:

@@ -3,15 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifelike.errors import RuleError
-from lifelike.model.cells import MAX_STATES, Array
-from lifelike.model.transition import Transition
+from lifelike.model.cells import Array
+from lifelike.model.transition import Transition, check_states
 
 
 def next_states(birth: ArrayLike, survival: ArrayLike, states: int = 2) -> Array:
     """[centre state][case], from a truth value for each case: a count or an arrangement."""
-    if not 2 <= states <= MAX_STATES:
-        raise RuleError(f"a rule has 2 to {MAX_STATES} states, not {states}")
+    check_states(states)
     rows = np.array([birth, survival], dtype=np.uint8)
     if states == 2:
         return rows

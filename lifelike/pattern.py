@@ -181,9 +181,10 @@ class Pattern:
         if not isinstance(text, str | bytes | bytearray | memoryview):
             raise PatternError(f"pattern text is a str or bytes, not {type(text).__name__}")
         content = text if isinstance(text, str) else bytes(text)
+        override = None if rule is None else _as_rule(rule)._automaton
         try:
-            drawings = read_drawings(
-                content, rule, omitted, unmarked, every=every, file_name=file_name
+            drawings = read_patterns(
+                content, override, omitted, unmarked, every=every, file_name=file_name
             )
         except PatternError:
             if isinstance(text, str) and _is_file_name(text):
@@ -302,20 +303,6 @@ def as_pattern(source: PatternLike, rule: Rule | None = None) -> Pattern:
     if isinstance(source, str | bytes):
         return Pattern.parse(source, rule)
     return Pattern(source)
-
-
-def read_drawings(
-    content: str | bytes,
-    rule: Rule | str | None,
-    omitted: Omitted,
-    unmarked: Unmarked,
-    *,
-    every: bool,
-    file_name: str,
-) -> list[Drawing]:
-    """What a text holds, with the positions that a `Pattern` does not keep."""
-    override = None if rule is None else _as_rule(rule)._automaton
-    return read_patterns(content, override, omitted, unmarked, every=every, file_name=file_name)
 
 
 def from_drawing(drawing: Drawing, kind: type[Pattern] = Pattern) -> Pattern:

@@ -14,9 +14,9 @@ from lifelike.cli.messages import hint
 from lifelike.cli.standard_input import read_standard_input
 from lifelike.errors import ArgumentError
 from lifelike.model.boundary import Boundary, BoundaryName, place
-from lifelike.notation.patterns import DECODER
+from lifelike.notation.patterns import DECODER, read_patterns
 from lifelike.notation.patterns.source import Drawing, Omitted, Unmarked
-from lifelike.pattern import Pattern, from_drawing, read_drawings, warn_if_nothing_is_unmarked
+from lifelike.pattern import Pattern, from_drawing, warn_if_nothing_is_unmarked
 from lifelike.rule import Rule, automaton_of
 
 _DEFAULT_RULE = "B3/S23"
@@ -89,7 +89,7 @@ class _Input:
             raise typer.BadParameter("--plot draws one pattern, so it cannot go with --each")
 
     def _read(self, file: str, rule: Rule | str | None, every: bool) -> list[Drawing]:
-        override = None if rule is None else Rule(rule)
+        override = None if rule is None else automaton_of(Rule(rule))
         content: str | bytes
         if file == "-":
             content, name = read_standard_input(DECODER, "a pattern", not every), ""
@@ -97,7 +97,7 @@ class _Input:
             content, name = file, ""
         else:
             content, name = DECODER.load(file), file
-        return read_drawings(
+        return read_patterns(
             content, override, self.omitted, self.unmarked, every=every, file_name=name
         )
 

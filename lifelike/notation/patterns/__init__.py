@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -21,7 +20,6 @@ from lifelike.model.cells import (
 from lifelike.model.surface import Surface
 from lifelike.notation.decoding import Decoder
 from lifelike.notation.patterns import apgcode, life_1, macrocell, pasted, pbm, plaintext, png
-from lifelike.notation.patterns.arrays import enlargement_doubts
 from lifelike.notation.patterns.formats import choose_reader
 from lifelike.notation.patterns.source import (
     Drawing,
@@ -30,7 +28,7 @@ from lifelike.notation.patterns.source import (
     Omitted,
     Source,
     Unmarked,
-    centred,
+    from_picture,
 )
 from lifelike.notation.patterns.splitting import MAX_PATTERNS, split
 from lifelike.notation.rules import parse_rule
@@ -38,6 +36,7 @@ from lifelike.notation.text import printable
 
 DECODER = Decoder(most_bytes=4 << 20, most_lines=100_000, error=PatternError)
 
+_LIFE = parse_rule("B3/S23")
 _BOUNDARY_STATE = 6
 # Nothing marks the end of these formats, so their readers take what follows for more of the same.
 _READ_ON = (plaintext.read, life_1.read_blocks, life_1.read_coordinates)
@@ -79,8 +78,7 @@ def read_patterns(
 def _from_images(data: bytes, choices: Source, every: bool) -> Iterator[Drawing]:
     images = pbm.read_raw(data, choices.doubts) if pbm.RAW.match(data) else iter([png.read(data)])
     for cells in islice(images, None if every else 1):
-        choices.doubts.extend(enlargement_doubts(cells))
-        yield Drawing(cells, FileRule(), origin=centred(cells.shape))
+        yield from_picture(choices, cells)
     if next(images, None) is not None:
         choices.doubts.append(("only the first of several images is read", Advice.READ_EACH))
 
@@ -156,7 +154,7 @@ def _under_its_rule(drawing: Drawing, choices: Source) -> Drawing:
         cells = _without_markings(cells, background)
     automaton = choices.override or named
     if automaton is None and cells.ndim == 2 and cells.max(initial=0) < 2:
-        automaton = _life()
+        automaton = _LIFE
     if automaton:
         check_cells(cells, automaton.transition.states, cells.ndim)
         cells = as_dimension(cells, automaton.transition.dimension)
@@ -166,11 +164,6 @@ def _under_its_rule(drawing: Drawing, choices: Source) -> Drawing:
             cells, origin = _position_on(grid, cells, origin, background)
     rule = FileRule(automaton, has_overlay)
     return replace(drawing, cells=cells, rule=rule, origin=origin, may_be_mask=may_be_mask)
-
-
-@cache
-def _life() -> Automaton:
-    return parse_rule("B3/S23")
 
 
 def _without_blank_ends(lines: list[Line]) -> list[Line]:

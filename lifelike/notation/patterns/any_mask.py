@@ -27,10 +27,8 @@ def apply(cells: Cells, lines: Sequence[Line], tag: str) -> Cells:
     """Set the marked cells to ANY. Each of `lines` starts with `tag`."""
     if not lines:
         return cells
-    box, *code = (
-        Line(line.number, line.indent + len(tag), line.text[len(tag) :]) for line in lines
-    )
-    if box.text.strip().lower() == _box(cells):
+    box, *code = (line.part(len(tag)) for line in lines)
+    if box.text.lower() == _box(cells):
         body = runs.Body(code)
         body.text = body.text.lower()
         mask = runs.decode(body, cells.ndim, cells.shape)

@@ -66,16 +66,3 @@ def live_window(cells: Cells) -> tuple[slice, ...]:
         used = np.flatnonzero(live.any(axis=tuple(set(range(cells.ndim)) - {axis})))
         window.append(slice(used[0], used[-1] + 1) if used.size else slice(0))
     return tuple(window)
-
-
-def enlargement_doubts(picture: Cells) -> list[tuple[str, ...]]:
-    """A warning if every cell seems to be a square of pixels. One colour alone shows nothing."""
-    edges = [
-        np.flatnonzero((lines[1:] != lines[:-1]).any(axis=1)) + 1 for lines in (picture, picture.T)
-    ]
-    side = int(np.gcd.reduce(np.concatenate([*edges, picture.shape])))
-    if side == 1 or not any(map(len, edges)):
-        return []
-    reason = f"each pixel is read as a cell, but the picture is made of {side}×{side} blocks"
-    advice = f"if so, shrink it to 1/{side} of its size, and otherwise save it as RLE"
-    return [(f"{reason}, and may be enlarged", advice)]

@@ -1,64 +1,48 @@
 """Life 1.05, which places blocks of rows, and Life 1.06, which lists live cells."""
 
 import re
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from lifelike.model.cells import Cells
-from lifelike.notation.patterns.source import INTEGER, Drawing, Line, Source
+from lifelike.notation.patterns.source import INTEGER, Drawing, Line, Source, rule_and_comments
 
 _POINT = re.compile(rf"({INTEGER})[\s,]++({INTEGER})")
 _NOT_A_CELL = re.compile(r"[^.*Oo]")
 
 
-@dataclass
-class _Notes:
-    """What the # lines of either format say."""
-
-    comments: list[str] = field(default_factory=list)
-    rule: Line | None = None
-
-    def add(self, line: Line) -> None:
-        mark = line.text[:2].upper()
-        if mark == "#R":
-            self.rule = line
-        elif mark in ("#C", "#D", "#N", "#O") and line.text.upper() != "#N":
-            self.comments.append(line.text[2:].strip())
-
-
 def read_blocks(source: Source) -> Drawing:
-    notes, rows = _Notes(), []
+    rows = []
     y = x = 0
     for line in source.lines:
         if line.text[:2].upper() == "#P":
             start = len(line.text) - len(line.text[2:].lstrip())
             y, x = _point(line, start) if line.text[2:] else (y, x)
-        elif line.text.startswith("#"):
-            notes.add(line)
-        elif stray := _NOT_A_CELL.search(line.text):
-            raise line.expected(". or *", stray.start(), 1)
-        elif line.text:
+        elif line.text and not line.text.startswith("#"):
+            if stray := _NOT_A_CELL.search(line.text):
+                raise line.expected(". or *", stray.start(), 1)
             rows.append((y, x, len(line.text), line))
             y += 1
     cells, top, left = _box_around(rows)
     for y, x, width, line in rows:
         alive = np.frombuffer(line.text.encode(), dtype=np.uint8) != ord(".")
         cells[y - top, x - left : x - left + width] |= alive
-    return Drawing(cells, source.rule(notes.rule, 2), "", notes.comments, (top, left))
+    return _drawing(source, cells, (top, left))
 
 
 def read_coordinates(source: Source) -> Drawing:
-    notes, points = _Notes(), []
-    for line in source.lines:
-        if line.text.startswith("#"):
-            notes.add(line)
-        elif line.text:
-            points.append((*_point(line, 0), 1, line))
+    points = [(*_point(line, 0), 1, line) for line in source.lines if line.text[:1] not in "#"]
     cells, top, left = _box_around(points)
     for y, x, _, _ in points:
         cells[y - top, x - left] = 1
-    return Drawing(cells, source.rule(notes.rule, 2), "", notes.comments, (top, left))
+    return _drawing(source, cells, (top, left))
+
+
+def _drawing(source: Source, cells: Cells, origin: tuple[int, int]) -> Drawing:
+    # A lone #N stands for the normal rule, and is no comment.
+    lines = [line for line in source.lines if line.text not in ("#N", "#n")]
+    rule, comments = rule_and_comments(source, lines)
+    return Drawing(cells, rule, "", comments, origin)
 
 
 def _point(line: Line, start: int) -> tuple[int, int]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifelike.model.cells import MAX_STATES, Cells
-from lifelike.notation.patterns.source import Drawing, Line, Source
+from lifelike.notation.patterns.source import Drawing, Line, Source, rule_and_comments
 
 MAX_LEVEL = 128
 MAX_NODES = 40_000
@@ -30,13 +30,9 @@ class _Node(NamedTuple):
 
 def read(source: Source) -> Drawing:
     nodes = [_Node(0, None)]
-    comments, rule, last = [], None, source.lines[0]
+    last = source.lines[0]
     for line in source.lines[1:]:
-        if line.text[:2].upper() == "#R":
-            rule = line
-        elif line.text[:2].upper() in ("#C", "#D", "#N", "#O"):
-            comments.append(line.text[2:].strip())
-        elif line.text and not line.text.startswith("#"):
+        if line.text and not line.text.startswith("#"):
             if len(nodes) > MAX_NODES:
                 raise line.error(f"the tree is past the limit of {MAX_NODES:,} nodes")
             nodes.append(_parse_node(line, nodes))
@@ -45,7 +41,8 @@ def read(source: Source) -> Drawing:
     cells = last.dead_box((bottom - top, right - left))
     _paint(cells, nodes, len(nodes) - 1, -top, -left, {})
     half = 1 << nodes[-1].level >> 1
-    return Drawing(cells, source.rule(rule, 2), "", comments, (top + 1 - half, left - half))
+    rule, comments = rule_and_comments(source, source.lines)
+    return Drawing(cells, rule, "", comments, (top + 1 - half, left - half))
 
 
 def _parse_node(line: Line, nodes: list[_Node]) -> _Node:

@@ -7,8 +7,8 @@ import numpy as np
 
 from lifelike.errors import PatternError
 from lifelike.model.cells import Cells
-from lifelike.notation.patterns.arrays import check_box, enlargement_doubts
-from lifelike.notation.patterns.source import Doubt, Drawing, FileRule, Line, Source, centred
+from lifelike.notation.patterns.arrays import check_box
+from lifelike.notation.patterns.source import Doubt, Drawing, Joined, Line, Source, from_picture
 
 PLAIN = re.compile(r"P1(?:$|\s*+#|\s++[0-9]++(?:\s++[0-9]|\s*+$|\s*+#))", re.IGNORECASE)
 RAW = re.compile(rb"P4(?:\s|#[^\r\n]*+)++[0-9]++[\s#]")
@@ -35,7 +35,8 @@ def is_plain(lines: Sequence[Line]) -> bool:
 
 def read_plain(source: Source) -> Drawing:
     lines = [line._replace(text=line.text.partition("#")[0]) for line in source.lines]
-    text = " ".join(line.text for line in lines)
+    joined = Joined(lines)
+    text = joined.text
     if not (header := _PLAIN_HEADER.match(text)):
         raise lines[0].error("expected a width and a height after P1")
     width, height = map(int, header.groups())
@@ -44,7 +45,7 @@ def read_plain(source: Source) -> Drawing:
     bits = re.sub(r"\s++", "", text[header.end() : junk.start() if junk else None]).encode()
     # Anything may follow the pixels after white space, but more digits suggest a wrong size.
     if junk and (len(bits) < width * height or not text[junk.start() - 1].isspace()):
-        _check_bits(lines, header.end())
+        raise joined.expected("0 or 1", junk.start(), 1)
     if len(bits) != width * height:
         raise lines[-1].error(
             f"expected {width * height:,} pixels for a width of {width} and a height of {height}, "
@@ -52,16 +53,7 @@ def read_plain(source: Source) -> Drawing:
         )
     cells = (np.frombuffer(bits, dtype=np.uint8) - ord("0")).astype(np.int16)
     comments = [line.text.partition("#")[2].strip() for line in source.lines if "#" in line.text]
-    shape = height, width
-    source.doubts.extend(enlargement_doubts(cells.reshape(shape)))
-    return Drawing(cells.reshape(shape), FileRule(), comments=comments, origin=centred(shape))
-
-
-def _check_bits(lines: list[Line], header_length: int) -> None:
-    for line in lines:
-        if stray := _NOT_A_BIT.search(line.text, max(header_length, 0)):
-            raise line.expected("0 or 1", stray.start(), 1)
-        header_length -= len(line.text) + 1
+    return from_picture(source, cells.reshape(height, width), comments)
 
 
 def read_raw(data: bytes, doubts: list[Doubt]) -> Iterator[Cells]:

@@ -66,6 +66,26 @@ class Line(NamedTuple):
         return np.zeros(shape, dtype=np.int16)
 
 
+class Joined:
+    """Lines joined by spaces, for the formats that may be broken anywhere."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.lines = lines
+        self.text = " ".join(line.text for line in lines)
+
+    def error(self, message: str, index: int) -> PatternError:
+        for line in self.lines:
+            if index <= len(line.text):
+                break
+            index -= len(line.text) + 1
+        return line.error(message, index)
+
+    def expected(self, what: str, index: int, length: int | None = None) -> PatternError:
+        rest = self.text[index:].lstrip()
+        found = quote(rest[:length]) if rest else "nothing"
+        return self.error(f"expected {what}, not {found}", len(self.text) - len(rest))
+
+
 class FileRule(NamedTuple):
     """The rule that a file names.
 
@@ -157,6 +177,31 @@ class Drawing:
     is_placed: bool = False
     late_position: tuple[Line, tuple[int, int] | None] | None = None
     may_be_mask: bool = False
+
+
+def rule_and_comments(source: Source, lines: Sequence[Line]) -> tuple[FileRule, list[str]]:
+    """What the # lines of a Life 1.05, Life 1.06 or macrocell file say."""
+    rule, comments = None, []
+    for line in lines:
+        mark = line.text[:2].upper()
+        if mark == "#R":
+            rule = line
+        elif mark in ("#C", "#D", "#N", "#O"):
+            comments.append(line.text[2:].strip())
+    return source.rule(rule, 2), comments
+
+
+def from_picture(source: Source, pixels: Cells, comments: Sequence[str] = ()) -> Drawing:
+    """Doubt it if every cell seems to be a square of pixels. One colour alone shows nothing."""
+    edges = [
+        np.flatnonzero((lines[1:] != lines[:-1]).any(axis=1)) + 1 for lines in (pixels, pixels.T)
+    ]
+    side = int(np.gcd.reduce(np.concatenate([*edges, pixels.shape])))
+    if side != 1 and any(map(len, edges)):
+        reason = f"each pixel is read as a cell, but the picture is made of {side}×{side} blocks"
+        advice = f"if so, shrink it to 1/{side} of its size, and otherwise save it as RLE"
+        source.doubts.append((f"{reason}, and may be enlarged", advice))
+    return Drawing(pixels, FileRule(), comments=comments, origin=centred(pixels.shape))
 
 
 def centred(shape: Sequence[int]) -> tuple[int, int]:

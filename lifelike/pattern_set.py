@@ -16,7 +16,7 @@ from lifelike.engines.available import check_engine_name
 from lifelike.errors import GaveUpError, PatternError
 from lifelike.model.cells import ANY, Array, Cells, as_dimension, check_cells, describe_shape
 from lifelike.model.constraints import Constraints
-from lifelike.model.problems import Precursors, Problem
+from lifelike.model.problems import Precursors, Problem, checked_generations
 from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells
 from lifelike.planning.offers import Plan
 from lifelike.resources import Budget, ResourceOptions, checking_keywords
@@ -240,6 +240,7 @@ class PatternSet:
         cells = self._cells_of(pattern)
         if cells.shape != self.shape:
             return False
+        checked_generations(self._problem, split_options(self._options, Budget)[1])
         states = cells[self._constraints.layout >= 0]
         if np.any((states == ANY) | (states >= self._rule.states)):
             return False
@@ -271,6 +272,7 @@ class PatternSet:
         engine, budget = split_options(self._options | options, Budget)
         try:
             with budget:
+                checked_generations(self._problem, budget)
                 yield Questions(self._constraints, budget, engine)
         except (GaveUpError, KeyboardInterrupt) as stop:
             if "best" in budget.known:

@@ -21,7 +21,7 @@ from lifelike.model.cells import Array
 from lifelike.model.randomness import checked_densities
 from lifelike.pattern import PatternLike, as_pattern
 from lifelike.pattern_set import Options, PatternSet, split_options
-from lifelike.resources import checking_keywords
+from lifelike.resources import Budget, checking_keywords
 
 if TYPE_CHECKING:
     from lifelike.rule import Rule
@@ -62,7 +62,8 @@ class PatternSets:
         self._rule, self._options = rule, options
         self._targets = TargetStore(rule._automaton, steps, boundary, margin)
         self._preimages = partial(rule.preimages, steps=steps, boundary=boundary, margin=margin)
-        _fill(self._targets, targets, rule)
+        budget = Budget(memory_limit=options.get("memory_limit"), timeout=options.get("timeout"))
+        _fill(self._targets, targets, rule, budget)
 
     def count(self, **options: Unpack[BatchOptions]) -> list[int]:
         """How many precursors each target has."""
@@ -127,13 +128,16 @@ def answers_in_order(
         yield from answers(sets._targets, Question(method, arguments, engine), runner)
 
 
-def _fill(store: TargetStore, targets: Iterable[PatternLike] | Array, rule: Rule) -> None:
+def _fill(
+    store: TargetStore, targets: Iterable[PatternLike] | Array, rule: Rule, budget: Budget
+) -> None:
     def add_singly(some: Iterable[PatternLike]) -> None:
         for target in some:
+            budget.advance()
             if type(target) is np.ndarray and store.add_stack(target[None]):
                 continue
             with naming_target(len(store)):
-                store.add(as_pattern(target, rule).array)
+                store.add(as_pattern(target, rule).array, budget)
 
     if isinstance(targets, str | bytes | os.PathLike) or not isinstance(targets, Iterable):
         raise PatternError(
@@ -150,6 +154,7 @@ def _fill(store: TargetStore, targets: Iterable[PatternLike] | Array, rule: Rule
     add_singly(targets[:1])
     at_once = 1 + _CELLS_CHECKED_AT_ONCE // max(1, targets[:1].size)
     for first in range(1, len(targets), at_once):
+        budget.advance()
         if not store.add_stack(stack := targets[first : first + at_once]):
             add_singly(stack)
     return None

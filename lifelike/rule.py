@@ -34,7 +34,7 @@ from lifelike.model.problems import Precursors, StillLifes
 from lifelike.model.transition import Transition
 from lifelike.notation import catalogue
 from lifelike.notation.rules import decay, format_rule, parse_rule
-from lifelike.pattern import Pattern, PatternLike, as_pattern, warn_if_mask
+from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells, warn_if_mask
 from lifelike.pattern_set import Options, PatternSet, split_options
 from lifelike.pattern_sets import BatchOptions, PatternSets
 from lifelike.resources import Budget, ResourceOptions, checking_keywords
@@ -180,7 +180,7 @@ class Rule:
         cells, edges = place(self._automaton, as_pattern(pattern, self).array, boundary)
         with Budget(**options) as budget:
             after = evolution.evolve(self._automaton.transition, cells, steps, edges, budget)
-        return Pattern(after, rule=self)
+        return from_checked_cells(after, self)
 
     def mft(
         self,

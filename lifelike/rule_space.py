@@ -68,15 +68,13 @@ def atlas(
     automata: list[Automaton] | None
     if isinstance(rules, str) and rules == "catalogue":
         rules = [entry.rule for entry in catalogue()]
-    if isinstance(rules, os.PathLike):
-        automata = rule_list.read_rules(rule_list.DECODER.load(rules), os.fspath(rules))
-    elif isinstance(rules, str) or not isinstance(rules, Iterable):
-        automata = None if rules == "all" else [_one_rule(rules)]
-    else:
-        automata = [automaton_of(rule) for rule in rules]
-        if not automata:
-            warn(rule_list.EMPTY)
     with Runner(**options) as runner:
+        if isinstance(rules, os.PathLike):
+            automata = rule_list.read_rules(rule_list.DECODER.load(rules), os.fspath(rules))
+        elif isinstance(rules, str) or not isinstance(rules, Iterable):
+            automata = None if rules == "all" else [_one_rule(rules)]
+        elif not (automata := [automaton_of(rule) for rule in runner.paced(rules)]):
+            warn(rule_list.EMPTY)
         return survey(automata, order, runner)
 
 

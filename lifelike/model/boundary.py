@@ -18,11 +18,7 @@ BoundaryName: TypeAlias = Edge | Sequence[Edge] | Literal["klein", "cross-surfac
 
 # How many radii a step adds on each side of an axis.
 _GROWTH = {"free": -1, "dead": 0, "torus": 0, "isolated": 1}
-_TWISTED: dict[str, SurfaceKind] = {
-    "klein": "klein",
-    "cross-surface": "cross-surface",
-    "sphere": "sphere",
-}
+_TWISTED: tuple[SurfaceKind, ...] = "klein", "cross-surface", "sphere"
 
 
 @dataclass(frozen=True)
@@ -61,16 +57,14 @@ class Boundary:
     def surround(self, cells: Array, reach: tuple[int, ...], dead: int) -> Array:
         """Add what lies outside, so that each next cell has its whole neighbourhood."""
         if self.twist:
-            rows, columns = np.ix_(
-                *(
-                    np.arange(-radius, n + radius)
-                    for radius, n in zip(reach, cells.shape, strict=True)
-                )
-            )
+            sides = zip(reach, cells.shape, strict=True)
+            rows, columns = np.ix_(*(np.arange(-radius, n + radius) for radius, n in sides))
             return np.asarray(cells[self.twist.locate(rows, columns)])
         for axis, (edge, radius) in enumerate(zip(self.edges, reach, strict=True)):
             if edge == "torus":
-                cells = cells.take(range(-radius, cells.shape[axis] + radius), axis, mode="wrap")
+                cells = cells.take(
+                    np.arange(-radius, cells.shape[axis] + radius), axis, mode="wrap"
+                )
             elif edge != "free":
                 widths = [(0, 0)] * cells.ndim
                 widths[axis] = (radius * (1 + _GROWTH[edge]),) * 2
@@ -119,7 +113,7 @@ def _named_boundary(
         height, width = height or shape[0], width or shape[1]
         if name == "sphere" and height != width:
             raise PatternError(f"a sphere needs a square grid, not {height}×{width}")
-        return _boundary_of(Surface(_TWISTED[name], (height, width)))
+        return _boundary_of(Surface(name, (height, width)))
     edges = [name] * len(shape) if isinstance(name, str) or not isinstance(name, Sequence) else name
     for edge in edges:
         if not isinstance(edge, str) or edge not in _GROWTH:

@@ -75,12 +75,15 @@ class Ordering:
         return np.cumsum(changes[:-1])
 
     @cached_property
-    def window_bits(self) -> Array:
-        """[step]: log2 of a bound on the frontier after it, from the variables still to be read."""
-        steps = np.arange(len(self.variables))
-        bits = np.log2(self.constraints.choices[self.variables])
-        free_bits = np.cumsum(bits * (self.variables < self.constraints.cell_count))
-        return np.asarray(np.minimum(self.held(steps, self.last_use, bits), free_bits))
+    def rough_bits(self) -> Array:
+        """[step]: log2 of a bound on the keys after it, from the variables or the checks open."""
+        constraints, steps = self.constraints, np.arange(len(self.variables))
+        bits = np.log2(constraints.choices[self.variables])
+        by_cells = np.cumsum(bits * (self.variables < constraints.cell_count))
+        by_variables = self.held(steps, self.last_use, bits)
+        check_bits = np.log2(len(constraints.transition.entries) * constraints.transition.states)
+        by_checks = self.held(*self.check_spans, check_bits)
+        return np.asarray(np.min([by_cells, by_variables, by_checks], axis=0))
 
     @property
     def width(self) -> int:

@@ -17,10 +17,13 @@ from lifelike.model.cells import ANY, Array, Cells, describe_shape, pad_cells
 from lifelike.model.constraints import Constraints, Sheet
 from lifelike.model.neighbourhoods import Offsets
 from lifelike.model.transition import Transition
+from lifelike.resources import Budget
 
 MAX_CHECK_INPUTS = 1 << 22
 MAX_STEPS = 1000
 _CELLS_WORTH_KEEPING = 256
+# The arrays of the constraints, and the copies that planning makes of them.
+_INPUT_BYTES, _CELL_BYTES = 48, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +52,9 @@ class Precursors:
         """The same problem for another target."""
         return replace(self, target=target)
 
-    def constraints(self) -> Constraints:
+    def constraints(self, budget: Budget | None = None) -> Constraints:
         """The last generation has one check for each specified target cell, in reading order."""
-        shapes = _generation_shapes(self.transition, self.shape, self.boundary, self.steps)
+        shapes = checked_generations(self, budget)
         # An isolated pattern's whole image is the target, so all the rest of it is dead.
         rings = [
             (after - size) // 2 for after, size in zip(shapes[-1], self.target.shape, strict=True)
@@ -60,13 +63,8 @@ class Precursors:
         is_specified, transition = image != ANY, self.transition
         is_small = sum(map(math.prod, shapes)) <= _CELLS_WORTH_KEEPING
         lay_out = _lay_out_again if is_small else _lay_out
-        all_dead = lay_out(
-            transition.offsets,
-            transition.states,
-            self.boundary,
-            tuple(shapes),
-            is_specified.tobytes(),
-        )
+        neighbourhood = transition.offsets, transition.states
+        all_dead = lay_out(*neighbourhood, self.boundary, tuple(shapes), is_specified.tobytes())
         return all_dead.with_target(transition, image[is_specified])
 
 
@@ -77,6 +75,7 @@ class StillLifes:
     transition: Transition
     box: tuple[int, ...]
     boundary: Boundary
+    steps = 1
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -84,8 +83,8 @@ class StillLifes:
         growth = self.boundary.growth(self.transition.reach)
         return _grown(self.box, tuple(max(0, -grown) for grown in growth))
 
-    def constraints(self) -> Constraints:
-        shapes = _generation_shapes(self.transition, self.shape, self.boundary, 1)
+    def constraints(self, budget: Budget | None = None) -> Constraints:
+        shapes = checked_generations(self, budget)
         growth = self.boundary.growth(self.transition.reach)
         dead = math.prod(self.shape)
         outcomes = np.pad(
@@ -100,12 +99,14 @@ class StillLifes:
 Problem: TypeAlias = Precursors | StillLifes
 
 
-def light_cone(transition: Transition, steps: int, target: Array | None = None) -> Constraints:
+def light_cone(
+    transition: Transition, steps: int, target: Array | None = None, budget: Budget | None = None
+) -> Constraints:
     """The soups of states 0 and 1 that become `target`, which by default is one live cell."""
     cells = np.ones((1,) * transition.dimension) if target is None else target
     free = Boundary(("free",) * transition.dimension)
     problem = Precursors(transition.after_soups(steps), cells.astype(np.int16), free, steps)
-    return problem.constraints().from_soup()
+    return problem.constraints(budget).from_soup()
 
 
 def _lay_out(
@@ -129,21 +130,20 @@ def _grown(shape: tuple[int, ...], rings: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(size + 2 * ring for size, ring in zip(shape, rings, strict=True))
 
 
-def _generation_shapes(
-    transition: Transition, first: tuple[int, ...], boundary: Boundary, steps: int
-) -> list[tuple[int, ...]]:
-    growth = boundary.growth(transition.reach)
-    shapes = [first]
+def checked_generations(problem: Problem, budget: Budget | None) -> list[tuple[int, ...]]:
+    """The box of each generation, unless they are too much to lay out."""
+    transition, steps, shapes = problem.transition, problem.steps, [problem.shape]
+    growth = problem.boundary.growth(transition.reach)
     for _ in range(min(steps, MAX_STEPS)):
         shapes.append(_grown(shapes[-1], growth))
-    inputs = sum(map(math.prod, shapes[1:])) * len(transition.offsets)
-    if steps > MAX_STEPS or inputs > MAX_CHECK_INPUTS:
-        raise TooLargeError.because(
-            f"{steps:,} step(s) from a {describe_shape(first)} grid are past the limit of "
-            f"{MAX_STEPS:,} steps and {MAX_CHECK_INPUTS // len(transition.offsets):,} cells in all "
-            "generations",
-            "use a smaller target or fewer steps",
-        )
+    cells, each = sum(map(math.prod, shapes[1:])), len(transition.offsets)
+    job = f"going {steps:,} step(s) from a {describe_shape(shapes[0])} grid"
+    advice = "use a smaller target or fewer steps"
+    if steps > MAX_STEPS or cells * each > MAX_CHECK_INPUTS:
+        limit = f"{MAX_STEPS:,} steps and {MAX_CHECK_INPUTS // each:,} cells in all generations"
+        raise TooLargeError.because(f"{job} is past the limit of {limit}", advice)
+    if budget:
+        budget.require_set_up(cells * (each * _INPUT_BYTES + _CELL_BYTES), job, advice)
     return shapes
 
 
@@ -197,8 +197,6 @@ def _unroll(
 def _pattern_cells(boundary: Boundary, in_cone: Array) -> Array:
     """Which places of the box are cells. Only along a free axis does the light cone decide that."""
     whole_axes = tuple(axis for axis, edge in enumerate(boundary.edges) if edge != "free")
-    if not whole_axes:
-        return in_cone
     if len(whole_axes) == in_cone.ndim:
         return np.ones_like(in_cone)
     return np.broadcast_to(in_cone.any(whole_axes, keepdims=True), in_cone.shape)

@@ -56,11 +56,16 @@ class Seconds:
 class Bytes:
     """Fitted: the memory for one of each."""
 
+    ROWS_LAYER = 1500  # the Python objects of a layer, and of its step
     RING_PAIR = 24  # a pair of rows in the graph
     RING_EDGE = 2  # three rows that may follow each other
     FRONTIER_KEY = 60  # a key with its edges and its hash slots, but no value
+    FRONTIER_READ = 200  # a check's field in one step
+    FRONTIER_STEP = 1500  # the Python objects of a step, and of its layer
     FORMULA_INPUT = 2000  # the solver's clauses for an input of a two-state check
     LOCAL_INPUT = 300  # the local search's beliefs and indices, for an input of a check
+    PAPER_INPUT = 60  # an input of a check, in Python's tuples
+    PAPER_CELL = 1000  # a cell's choice, and its share of a row
     PAPER_BOTTOM = 400  # an entry of the map from bottoms
     PAPER_EXTENSION = 32  # one way to add a row
     BATCH_SOLVERS = 128 << 20  # one thread's solvers, for every symmetry

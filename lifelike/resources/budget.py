@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from numbers import Real
 from typing import Any, Self, TypeAlias, TypedDict, TypeVar
@@ -23,6 +24,7 @@ _Result = TypeVar("_Result")
 # Asking the system costs more than a tiny job does, so jobs this small skip it.
 _ALWAYS_AVAILABLE = 16 << 20
 _SHARE_OF_USABLE_MEMORY = 0.9
+_ITEMS_BETWEEN_LOOKS = 128
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -70,6 +72,7 @@ class Budget:
         self._started = time.monotonic()
         self._done = 0
         self._total: int | None = None
+        self._failures_by_helper: dict[int, list[BaseException]] = {}
         self.known: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
@@ -113,6 +116,11 @@ class Budget:
                 Advice.MORE_MEMORY,
             )
 
+    def require_set_up(self, size: int, job: str, *advice: str) -> None:
+        """The same for what a plan needs built first. A little is free, so that it can be shown."""
+        if size > _ALWAYS_AVAILABLE:
+            self.require(size, job, *advice)
+
     def workers(self, bytes_each: int, shared_bytes: int = 0, most: int = 1 << 30) -> int:
         """How many workers the threads and the memory allow, up to `most`. There is always one."""
         count = max(1, min(self.threads, most))
@@ -137,7 +145,10 @@ class Budget:
     def advance(self, work: int = 0, **known: Any) -> None:
         """Report progress and honour the timeout; a GaveUpError would carry `known` too."""
         self._done += work
-        if self._progress:
+        failures = self._failures_by_helper.get(threading.get_ident())
+        if failures:
+            raise InterruptedError("another thread has failed")
+        if self._progress and failures is None:  # None means that this is the caller's thread.
             self._progress(min(self._done, self._total or self._done), self._total)
         if self._timeout and time.monotonic() - self._started > self._timeout:
             known = self.known | known
@@ -152,13 +163,20 @@ class Budget:
             reason += f" (known so far: {facts})" if facts else ""
             raise GaveUpError(reason, known).reworded(reason, Advice.MORE_TIME)
 
+    def paced(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items, with an `advance` now and then: for a long loop of short turns."""
+        for count, item in enumerate(items, start=1):
+            yield item
+            if count % _ITEMS_BETWEEN_LOOKS == 0:
+                self.advance()
+
     def map(
         self, task: Callable[[_Item, int], _Result], items: Sequence[_Item], workers: int
     ) -> list[_Result]:
         """Run `task(item, worker number)` on `workers` threads, advancing by one for each item.
 
-        The caller's thread is worker 0, so Ctrl-C arrives as soon as its current item ends.
-        Tasks should be short and release the GIL. After a failure, no further one starts.
+        The caller's thread is worker 0, which hears Ctrl-C. Tasks should release the GIL, and be
+        short or call `advance`. After a failure, that call ends them, and no further one starts.
         """
         if len(items) == 1:
             only = task(items[0], 0)
@@ -167,35 +185,34 @@ class Budget:
         results: dict[int, _Result] = {}
         failures: list[BaseException] = []
         pending = iter(range(len(items)))
-        reported = 0
 
         def work(worker: int) -> None:
-            nonlocal reported
+            while not failures and (index := next(pending, None)) is not None:
+                results[index] = task(items[index], worker)
+                self.advance(1)
+
+        def help_out(worker: int) -> None:
+            self._failures_by_helper[threading.get_ident()] = failures
             try:
-                while not failures and (index := next(pending, None)) is not None:
-                    results[index] = task(items[index], worker)
-                    if worker == 0:
-                        finished = len(results)
-                        self.advance(finished - reported)
-                        reported = finished
+                work(worker)
             except BaseException as failure:
                 failures.append(failure)
+            del self._failures_by_helper[threading.get_ident()]
 
         threads = []
         try:
-            for worker in range(1, min(workers, len(items))):
-                thread = threading.Thread(target=work, args=(worker,))
-                try:
-                    thread.start()
-                except RuntimeError:  # The system is out of threads; fewer still do the job.
-                    break
-                threads.append(thread)
+            with suppress(RuntimeError):  # If the system is out of threads, fewer do the job.
+                for worker in range(1, min(workers, len(items))):
+                    (thread := threading.Thread(target=help_out, args=(worker,))).start()
+                    threads.append(thread)
             work(0)
-        finally:
+            for thread in threads:
+                thread.join()
+            self.advance()
+        except BaseException as failure:
+            failures.append(failure)
             for thread in threads:
                 thread.join()
         if failures:
             raise failures[0]
-        if reported < len(items):
-            self.advance(len(items) - reported)
         return [results[index] for index in range(len(items))]

@@ -4,6 +4,7 @@ import pytest
 
 from lifelike import Rule, TooLargeError
 from lifelike.model import relations
+from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 
 
@@ -15,7 +16,7 @@ def live_outcome(rule):
 
 def test_states_that_count_alike_share_their_moves():
     tracemalloc.start()
-    live_outcome("R3,C255,M1,S2..3,B3..3,NM").diagram()
+    live_outcome("R3,C255,M1,S2..3,B3..3,NM").diagram(Budget())
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 20 << 20  # A move for each state would take 450 MB.

@@ -181,7 +181,7 @@ class Questions:
 
 def minimal_orphan(problem: Precursors, budget: Budget) -> Cells:
     """The target with ANY for each cell that it can do without and still have no precursor."""
-    planner = planner_for(Orphan(problem.constraints()), budget)
+    planner = planner_for(Orphan(problem.constraints(budget)), budget)
     if (essential := planner.run(lambda engine: engine.essential_checks())) is None:
         raise PatternError(
             "the target has a precursor under the free boundary, so it holds no orphan"

@@ -131,7 +131,7 @@ def count_blocks(
     with refusing(question, budget, "use a smaller shape", "fewer steps"):
         typical = np.zeros(shape, np.int16)  # One live corner leaves it next to no symmetry.
         typical.flat[0] = 1
-        cone = light_cone(transition, steps, typical)
+        cone = light_cone(transition, steps, typical, budget)
         task = AllOutcomes(cone, shape, engine=engine, most_seconds=Limit.MEASURE)
         weights = planner_for(task, budget).run(lambda engine: engine.tally())
     occurring = np.flatnonzero((weights != 0).any(axis=1))

@@ -81,7 +81,7 @@ def covariances(
     planners = {}
     for offset in near:
         with refusal(offset):
-            soups = Polynomials(light_cone(transition, steps, _pair(offset)))
+            soups = Polynomials(light_cone(transition, steps, _pair(offset), budget))
             task = LivePair(
                 soups, may_list=False, offset=offset, engine=engine, most_seconds=Limit.MEASURE
             )

@@ -16,5 +16,6 @@ def live_soups(
 ) -> tuple[int, ...]:
     """[population]: the soups of states 0 and 1 that leave the cell in state 1."""
     with refusing(f"order {order}", budget, *LOWER_ORDER):
-        task = OneSet(Polynomials(light_cone(transition, order)), may_list=False, engine=engine)
+        soups = Polynomials(light_cone(transition, order, budget=budget))
+        task = OneSet(soups, may_list=False, engine=engine)
         return tuple(planner_for(task, budget).run(lambda engine: engine.answer()))

@@ -23,7 +23,7 @@ def derrida(transition: Transition, steps: int, budget: Budget) -> sympy.Poly:
     from lifelike.algebra.real_roots import from_weights
 
     with refusing(f"the Derrida curve after {steps} step(s)", budget, "use fewer steps"):
-        task = Damage(light_cone(transition, steps), most_seconds=Limit.MEASURE)
+        task = Damage(light_cone(transition, steps, budget=budget), most_seconds=Limit.MEASURE)
         by_population = planner_for(task, budget).run(lambda engine: engine.differences())
     terms: dict[tuple[int, int], int] = {}
     for delta_power in range(len(by_population)):

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass, field, fields
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +21,7 @@ from lifelike.resources import Budget
 _DEFAULT_CELLS = 512 * 512
 _WORDS_IN_A_BATCH = 1 << 14  # Small enough for the cache, large enough to hide Python's overhead.
 _CELLS_DRAWN_AT_ONCE = 1 << 16
-_SECONDS_IN_A_SLICE = 0.05
+_GENERATOR_BYTES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,47 +63,27 @@ class Simulation:
         self.mean.flags.writeable = self.stderr.flags.writeable = False
 
 
-class _Batch:
-    """A few soups that step together.
+def _sown(
+    stepper: Stepper, generators: list[np.random.Generator], shape: tuple[int, ...], density: float
+) -> Planes:
+    tori = np.empty((len(generators), math.prod(shape)), np.uint8)
+    for torus, random in zip(tori, generators, strict=True):
+        for start in range(0, len(torus), _CELLS_DRAWN_AT_ONCE):
+            cells = torus[start : start + _CELLS_DRAWN_AT_ONCE]
+            cells[:] = random.random(len(cells)) < density
+    return stepper.pack(tori.reshape(-1, *shape))
 
-    Each has its own generator, and the first one's also makes the batch's noise. Batches depend on
-    the size and the number of soups alone, so threads change nothing.
-    """
 
-    def __init__(
-        self, stepper: Stepper, noise: Noise, numbers: range, seed: int, populations: Array
-    ) -> None:
-        self._stepper, self._noise = stepper, noise
-        self._generators = [generator(seed, number) for number in numbers]
-        self._populations = populations[:, numbers.start : numbers.stop]
-        self._planes: Planes = []
+def _shuffled(stepper: Stepper, generators: list[np.random.Generator], planes: Planes) -> Planes:
+    tori = np.ascontiguousarray(stepper.unpack(planes))
+    for torus, random in zip(tori, generators, strict=True):
+        random.shuffle(torus.reshape(-1))
+    return stepper.pack(tori)
 
-    def sow(self, shape: tuple[int, ...], density: float) -> None:
-        tori = np.empty((len(self._generators), math.prod(shape)), np.uint8)
-        for torus, random in zip(tori, self._generators, strict=True):
-            for start in range(0, len(torus), _CELLS_DRAWN_AT_ONCE):
-                cells = torus[start : start + _CELLS_DRAWN_AT_ONCE]
-                cells[:] = random.random(len(cells)) < density
-        self._planes = self._stepper.pack(tori.reshape(-1, *shape))
-        self._measure(0)
 
-    def run(self, steps: range, shuffle: bool) -> None:
-        for step in steps:
-            if shuffle and step > 1:
-                tori = np.ascontiguousarray(self._stepper.unpack(self._planes))
-                for torus, random in zip(tori, self._generators, strict=True):
-                    random.shuffle(torus.reshape(-1))
-                self._planes = self._stepper.pack(tori)
-            self._planes = (
-                self._stepper.noisy_step(self._planes, self._noise, self._generators[0])
-                if self._noise
-                else self._stepper.step(self._planes)
-            )
-            self._measure(step)
-
-    def _measure(self, step: int) -> None:
-        counts = np.bitwise_count(live_plane(self._planes))
-        self._populations[step] = counts.sum((0, *range(2, counts.ndim)), dtype=np.uint32)
+def _populations(planes: Planes) -> Array:
+    counts = np.bitwise_count(live_plane(planes))
+    return np.asarray(counts.sum((0, *range(2, counts.ndim)), dtype=np.uint32))
 
 
 def simulate(
@@ -129,25 +107,28 @@ def simulate(
         size = round(_DEFAULT_CELLS ** (1 / transition.dimension))
     shape = (size := whole_number("size", size, 1),) * transition.dimension
     check_size(shape)
-    words = math.prod(shape[1:]) * -(-size // 64)
-    at_once = min(soups, max(1, _WORDS_IN_A_BATCH // words))
-    workers = _plan(transition, shape, words, steps, soups, at_once, budget)
+    at_once, workers = _plan(transition, shape, steps, soups, budget)
 
-    stepper, populations = Stepper(transition, size), np.zeros((steps + 1, soups))
-    batches = [
-        _Batch(stepper, noise, range(first, min(soups, first + at_once)), seed, populations)
-        for first in range(0, soups, at_once)
-    ]
-    budget.expect(len(batches) * (steps + 1))
-    budget.map(lambda batch, worker: batch.sow(shape, density), batches, workers)
-    done, stride = 0, 1
-    while done < steps:
-        started, span = time.monotonic(), range(done + 1, min(steps, done + stride) + 1)
-        budget.map(partial(_run, span, shuffle), batches, workers)
-        budget.advance(len(batches) * (len(span) - 1))
-        done = span[-1]
-        stride *= 2 if time.monotonic() - started < _SECONDS_IN_A_SLICE else 1
+    stepper, populations = Stepper(transition, size, budget), np.zeros((steps + 1, soups))
 
+    def run_batch(first: int, worker: int) -> None:
+        """Each soup has its own generator, and the first one's also makes the batch's noise."""
+        generators = [generator(seed, number) for number in range(soups)[first : first + at_once]]
+        planes = _sown(stepper, generators, shape, density)
+        populations[0, first : first + at_once] = _populations(planes)
+        for step in range(1, steps + 1):
+            budget.advance(1)
+            if shuffle and step > 1:
+                planes = _shuffled(stepper, generators, planes)
+            planes = (
+                stepper.noisy_step(planes, noise, generators[0]) if noise else stepper.step(planes)
+            )
+            populations[step, first : first + at_once] = _populations(planes)
+
+    # Batches depend on the size and the number of soups alone, so threads change nothing.
+    firsts = range(0, soups, at_once)
+    budget.expect(len(firsts) * (steps + 1))
+    budget.map(run_batch, firsts, workers)
     densities = populations / math.prod(shape)
     mean, stderr = densities.mean(axis=1), densities.std(axis=1, ddof=1) / math.sqrt(soups)
     mean.flags.writeable = stderr.flags.writeable = False
@@ -155,28 +136,19 @@ def simulate(
     return Simulation(mean, stderr, rule, *settings, float(noise.flip), float(noise.update))
 
 
-def _run(steps: range, shuffle: bool, batch: _Batch, worker: int) -> None:
-    batch.run(steps, shuffle)
-
-
 def _plan(
-    transition: Transition,
-    shape: tuple[int, ...],
-    words: int,
-    steps: int,
-    soups: int,
-    at_once: int,
-    budget: Budget,
-) -> int:
-    """Refuse what is out of reach, and say how many threads fit."""
+    transition: Transition, shape: tuple[int, ...], steps: int, soups: int, budget: Budget
+) -> tuple[int, int]:
+    """Refuse what is out of reach. Say how many soups make a batch, and how many threads fit."""
+    words = math.prod(shape[1:]) * -(-shape[-1] // 64)
+    at_once = min(soups, max(1, _WORDS_IN_A_BATCH // words))
     job = f"running {soups} soups of {describe_shape(shape)} cells for {steps} steps"
     advice = "use fewer steps or soups, or a smaller size"
     work = rough_float(soups * steps * words * len(transition.offsets))
     Limits(budget).require_time(work * Seconds.SIMULATED_WORD, job, advice)
-    depth = (transition.states - 1).bit_length()
-    held = soups * (8 * words * depth + 24 * (steps + 1) + 1000)
+    held = 24 * soups * (steps + 1)
     # A batch in hand has its cells as bytes, and a plane for each rotation and each gate.
     planes = 32 + 2 * transition.reach[-1] + min(len(transition.packed_entries) // 2, 1024)
-    in_hand = at_once * words * 8 * planes
+    in_hand = at_once * (words * 8 * planes + _GENERATOR_BYTES)
     budget.require(held + in_hand, job, advice)
-    return budget.workers(in_hand, held, most=-(-soups // at_once))
+    return at_once, budget.workers(in_hand, held, most=-(-soups // at_once))

@@ -108,7 +108,7 @@ class HistogramEngine(Engine[AllTargets]):
     @cached_property
     def constraints(self) -> Constraints:
         """Those of the dead target."""
-        return self.task.problem.constraints()
+        return self.task.problem.constraints(self.budget)
 
     def sharded_offer(
         self, seconds: float, targets: int, shard_bytes: int, table_bytes: int = 0

@@ -57,7 +57,7 @@ class _OneByOne(Engine[Any]):
 
 class TargetsOneByOne(_OneByOne, TargetsEngine):
     def offer(self) -> Offer:
-        first = self.example(self.task.carrier_for(self.task.problem.constraints()))
+        first = self.example(self.task.carrier_for(self.task.problem.constraints(self.budget)))
         # Later targets may lack a symmetry that halves this one's memory.
         held = min(2 * first.plan.peak_bytes, self.budget.memory_limit)
         if not Limits(self.budget.quiet()).allow(first):  # They may also be far easier.
@@ -72,7 +72,7 @@ class TargetsOneByOne(_OneByOne, TargetsEngine):
 class StatesOneByOne(_OneByOne, StatesEngine):
     def offer(self) -> Offer:
         """Each state is counted, and then listed."""
-        first = self.example(Counts(self.task.problem.constraints()))
+        first = self.example(Counts(self.task.problem.constraints(self.budget)))
         return self.offer_for(2 * self.task.size, first.seconds)
 
     def have_parents(self, states: Array) -> Array:
@@ -99,7 +99,9 @@ class RulesOneByOne(_OneByOne, RulesEngine):
     may_list = False
 
     def offer(self) -> Offer:
-        cones = (light_cone(each, self.task.order) for each in self.task.examples)
+        cones = (
+            light_cone(each, self.task.order, budget=self.budget) for each in self.task.examples
+        )
         offers = [self.example(Polynomials(cone)) for cone in cones]
         # An estimate can be thousands of times too high, and must not refuse a whole atlas.
         seconds = sum(offer.seconds for offer in offers if offer.certainty is Certainty.BOUND)
@@ -112,7 +114,9 @@ class RulesOneByOne(_OneByOne, RulesEngine):
 
 class HistogramOneByOne(_OneByOne, HistogramEngine):
     def offer(self) -> Offer:
-        first = self.example(Counts(self.task.problem.of(self._targets(range(1))[0]).constraints()))
+        first = self.example(
+            Counts(self.task.problem.of(self._targets(range(1))[0]).constraints(self.budget))
+        )
         seconds = self.offer_for(self.task.size, first.seconds).seconds
         # The histogram may take any memory that the counts can do without.
         held = min(first.plan.peak_bytes, self.budget.memory_limit // 2)

@@ -9,12 +9,13 @@ import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifelike.engines.carriers import Carrier, Counts, Reals, Scores, Truth
-from lifelike.engines.carriers.reals import on_one_scale
+from lifelike.engines.carriers.reals import WIDE, on_one_scale
 from lifelike.engines.sets.base import SetEngine
 from lifelike.model.cells import ANY, Array
 from lifelike.planning.offers import UnsuitedError
@@ -116,7 +117,7 @@ class SweepingEngine(SetEngine):
         if option_totals is None:
             return None
         shares = (self.constraints.known_cells() > 0).astype(np.float64)
-        for step, totals in option_totals:
+        for step, totals in self.budget.paced(option_totals):
             sizes, _ = on_one_scale(totals)
             is_alive = step.states.T > 0
             alive, dead = (sizes * is_alive).sum(axis=1), (sizes * ~is_alive).sum(axis=1)
@@ -128,8 +129,8 @@ class SweepingEngine(SetEngine):
         if option_totals is None:
             return None
         cells = self.constraints.known_cells()
-        for step, occurs in option_totals:
-            possible = step.states[occurs != 0]
+        for step, occurs in self.budget.paced(option_totals):
+            possible = step.states[np.flatnonzero(occurs)]
             cells[step.cells] = np.where((possible == possible[0]).all(axis=0), possible[0], ANY)
         return cells
 
@@ -140,7 +141,7 @@ class SweepingEngine(SetEngine):
     def _follow(self, walk: Walk, choose: Callable[[Array], int]) -> Array:
         """One solution. At each step, `choose` picks among the totals of the options."""
         cells, place = self.constraints.known_cells(), walk.start
-        for depth, step in enumerate(walk.steps):
+        for depth, step in enumerate(self.budget.paced(walk.steps)):
             options, totals = walk.branches(depth, place)
             option = int(options[choose(totals)])
             cells[step.cells] = step.states[option]
@@ -157,7 +158,7 @@ class SweepingEngine(SetEngine):
         cells = self.constraints.known_cells()
         untried: list[tuple[int, Any, int]] = []  # a depth, the place there, and an option
         depth, place = 0, walk.start
-        while True:
+        for _ in self.budget.paced(repeat(None)):
             if depth == len(walk.steps):
                 yield cells.copy()
             else:
@@ -177,6 +178,7 @@ class SweepingEngine(SetEngine):
         if chances:
 
             def by_chance(totals: Array) -> int:
+                totals = on_one_scale(totals)[0] if totals.dtype == WIDE else totals
                 shares = (totals / totals.max()).astype(np.float64)
                 return generator.choices(range(len(shares)), shares.tolist())[0]
 

@@ -11,7 +11,7 @@ from lifelike import Rule, TooLargeError, semirings
 from lifelike.engines.sets.frontier import floor, folds, parts, program
 from lifelike.engines.sets.frontier.program import Program
 from lifelike.engines.sets.frontier.sweep import Ledger
-from lifelike.engines.sets.frontier.values import CountStore
+from lifelike.engines.sets.frontier.values import CountStore, TruthStore
 from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")
@@ -25,7 +25,7 @@ def dealt(monkeypatch):
     counts, deal = [], parts._deal
 
     def counting_deal(*arguments):
-        counts.append(len(result := deal(*arguments)))
+        counts.append(len((result := deal(*arguments))[0]))
         return result
 
     monkeypatch.setattr(parts, "_PART_KEYS", 128)
@@ -155,7 +155,7 @@ def test_a_large_sweep_starts_at_the_live_cells():
         target = np.zeros((3, 3), int)
         target[row, column] = 1
         constraints = LIFE.preimages(target, steps=2, boundary="isolated")._constraints
-        first_line = [step.cell for step in Program(constraints).compile()[:7]]
+        first_line = [step.cell for step in Program(constraints, Budget()).compile()[:7]]
         assert 7 * 3 * row + 3 * column in first_line
 
 
@@ -177,8 +177,12 @@ def test_repeats_never_overstate_the_keys(keys, unevenness):
 
 @pytest.mark.parametrize("boundary", ["free", "torus"])
 def test_the_floor_is_below_the_layers_that_a_sweep_holds(boundary):
-    steps = Program(LIFE.preimages(np.zeros((4, 5), int), boundary=boundary)._constraints).compile()
-    sizes = [edges.next_size for edges in parts.diagram(steps, Ledger(Budget()))]
+    steps = Program(
+        LIFE.preimages(np.zeros((4, 5), int), boundary=boundary)._constraints, Budget()
+    ).compile()
+    ledger, diagram = Ledger(Budget()), []
+    parts.total(steps, TruthStore(None, ledger), ledger, diagram)
+    sizes = [edges.next_size for edges in diagram]
     held = max(map(min, np.lib.stride_tricks.sliding_window_view(sizes, parts.MAX_RUN)))
     least = floor.least_bytes(steps, CountStore, Budget(memory_limit=2**24))
     assert held / 8 < least / (16 * steps[0].words + 8) <= held

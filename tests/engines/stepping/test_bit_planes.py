@@ -4,6 +4,7 @@ from brute_force import HEXAGONAL, MOORE, VON_NEUMANN, random_table
 
 from lifelike import Rule
 from lifelike.engines.stepping.bit_planes import Stepper
+from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 
 NAMED = "Life B0/S8 B/S B2-a/S12 B2/S34H B13/S02V /2/3 345/2/4 2-a/2ce/5 Bosco W110 W1 3D4,5/5"
@@ -21,6 +22,6 @@ def test_steps_agree_with_table_lookups(rule):
         random = np.random.default_rng(size)
         shape = (2, *[size] * rule.dimension)
         tori = (random.integers(1, rule.states, shape) * (random.random(shape) < 0.4)).astype("u1")
-        stepper = Stepper(automaton_of(rule).transition, size)
+        stepper = Stepper(automaton_of(rule).transition, size, Budget())
         found = stepper.unpack(stepper.step(stepper.step(stepper.pack(tori))))
         assert np.array_equal(found, [rule.step(torus, 2, "torus").array for torus in tori])

@@ -45,7 +45,7 @@ class Question:
     engine: str | None
 
     def answer(self, problem: Precursors, budget: Budget) -> Any:
-        questions = Questions(problem.constraints(), budget, self.engine)
+        questions = Questions(problem.constraints(budget), budget, self.engine)
         if self.method in _SEMIRINGS:
             return questions.aggregate(_SEMIRINGS[self.method])
         return getattr(questions, self.method)(*self.arguments)

@@ -18,7 +18,8 @@ from lifelike.errors import LifelikeError
 from lifelike.model.automaton import Automaton
 from lifelike.model.boundary import BoundaryName, place
 from lifelike.model.cells import ANY, Array, Cells
-from lifelike.model.problems import Precursors
+from lifelike.model.problems import Precursors, checked_generations
+from lifelike.resources import Budget
 
 _BYTES_KEPT_IN_MEMORY = 1 << 22
 _CELL = np.dtype("<i2")
@@ -60,14 +61,14 @@ class TargetStore:
     def __len__(self) -> int:
         return len(self._kinds)
 
-    def add(self, cells: Cells) -> None:
+    def add(self, cells: Cells, budget: Budget) -> None:
         """Append a target, or raise what `preimages` and then any question would."""
         if self.add_stack(cells[None]):
             return
         cells, edges = place(self.automaton, cells, self._boundary)
         if cells.shape not in self._kind_of_shape:
             problem = Precursors(self.automaton.transition, cells, edges, self._steps, self._margin)
-            problem.constraints()
+            checked_generations(problem, budget)
             self._kind_of_shape[cells.shape] = len(self.examples)
             self.examples.append((len(self), problem))
         self._append(self._kind_of_shape[cells.shape], cells[None])

@@ -13,7 +13,7 @@ from lifelike.engines.sets.frontier import parts
 from lifelike.engines.sets.frontier.floor import least_bytes
 from lifelike.engines.sets.frontier.program import Program
 from lifelike.engines.sets.frontier.sweep import Edges, Ledger, advance, first_keys
-from lifelike.engines.sets.frontier.values import STORES, Store
+from lifelike.engines.sets.frontier.values import STORES, Store, TruthStore
 from lifelike.engines.sets.sweeping import CountedWalk, Decision, Picked, Sweep, SweepingEngine
 from lifelike.model.cells import Array
 from lifelike.planning.costs import Bytes, Seconds, rough_float
@@ -30,7 +30,7 @@ class FrontierEngine(SweepingEngine):
 
     @cached_property
     def _program(self) -> Program:
-        return Program(self.constraints)
+        return Program(self.constraints, self.budget)
 
     def offer(self) -> Offer:
         self.require_cell_weights()
@@ -39,6 +39,8 @@ class FrontierEngine(SweepingEngine):
 
         @cache
         def floor() -> int:
+            if not self.budget.fits(self._program.held_bytes):
+                return self._program.held_bytes
             steps = self._program.opening(may_fold)
             return least_bytes(steps, STORES[type(task.carrier)], self.budget)
 
@@ -46,7 +48,8 @@ class FrontierEngine(SweepingEngine):
             return Offer(self._plan(self._tried_size_bits()), Certainty.ESTIMATE, floor)
 
         is_worth_a_trial = _TRIAL_ABOVE_BITS < bits.max(initial=0) <= _TRIAL_UP_TO_BITS
-        refine = after_a_trial if is_worth_a_trial and not task.is_search else None
+        may_try = not task.is_search and self.budget.fits(self._program.held_bytes)
+        refine = after_a_trial if is_worth_a_trial and may_try else None
         return Offer(self._plan(bits), Certainty.ESTIMATE, floor, refine)
 
     def _plan(self, size_bits: Array) -> Plan:
@@ -54,9 +57,8 @@ class FrontierEngine(SweepingEngine):
         peak = 1 << math.ceil(size_bits.max(initial=0) - 1e-6)
         total = 1 << math.ceil(np.logaddexp2.reduce(size_bits, initial=0))
         words = STORES[type(task.carrier)].words_for_each_key(self.constraints.cell_count)
-        size = peak * (Bytes.FRONTIER_KEY + 16 * words) + task.needs_patterns * total * (
-            8 + 8 * words
-        )
+        size = self._program.held_bytes + peak * (Bytes.FRONTIER_KEY + 16 * words)
+        size += task.needs_patterns * total * (8 + 8 * words)
         seconds = rough_float(total) * Seconds.FRONTIER_KEY * (1 + words / 30)
         seconds += len(size_bits) * Seconds.FRONTIER_STEP
         return Plan(self.name, self._program.ordering.width, size, seconds)
@@ -68,15 +70,18 @@ class FrontierEngine(SweepingEngine):
         keys, seen, work = first_keys(steps), [], 0
         for step in steps:
             edges, keys = advance(step, keys, ledger)
+            self.budget.advance()
             seen.append(math.log2(max(edges.next_size, 1)))
             work += edges.successors.size + round(Seconds.FRONTIER_STEP / Seconds.FRONTIER_KEY)
-            if work > _TRIAL_EDGES or edges.next_size * len(edges.states) > _TRIAL_EDGES:
+            room = edges.next_size * len(edges.states)
+            if max(work, room) > _TRIAL_EDGES or not self.budget.fits(2 * room * keys[:1].nbytes):
                 rest = bound[rank[edges.cell] :]
                 return np.concatenate([seen, rest[1:] - (rest[0] - seen[-1])])
         return np.array(seen)
 
     def sweep(self, carrier: Carrier) -> Sweep:
         ledger = Ledger(self.budget)
+        ledger.hold("program", self._program.held_bytes)
         return _DiagramSweep(self._program, STORES[type(carrier)](carrier, ledger), ledger)
 
 
@@ -89,11 +94,12 @@ class _DiagramSweep(Sweep):
         return parts.total(steps, self._store, self._ledger)
 
     def walk(self) -> _DiagramWalk | None:
-        layers = list(parts.diagram(self._program.compile(), self._ledger))
-        if layers and not layers[-1].next_size:
+        layers: list[Edges] = []
+        truth = TruthStore(None, self._ledger)
+        if parts.total(self._program.compile(), truth, self._ledger, layers) is None:
             return None
         completions = [self._store.start()]
-        for edges in reversed(layers):
+        for edges in self._ledger.budget.paced(reversed(layers)):
             completions.append(self._store.backward(completions[-1], edges))
             self._ledger.add("diagram", completions[-1].nbytes)
         return _DiagramWalk(self._store, layers, completions[::-1])
@@ -102,7 +108,9 @@ class _DiagramSweep(Sweep):
         if (walk := self.walk()) is None:
             return None
         behind, totals = self._store.start(), []
-        for edges, ahead in zip(walk.layers, walk.completions[1:], strict=True):
+        for edges, ahead in zip(
+            self._ledger.budget.paced(walk.layers), walk.completions[1:], strict=True
+        ):
             totals.append(self._store.through(behind, edges, ahead))
             behind = self._store.forward(behind, edges)
         return list(zip(walk.steps, totals, strict=True))
@@ -135,29 +143,16 @@ class _DiagramWalk(CountedWalk):
             if successor >= 0 and self._store.value(ahead, successor) != zero
         ]
 
-    def _ways_on(self, depth: int, key: int) -> dict[int, Any]:
-        edges, ahead, store = self.layers[depth], self.completions[depth + 1], self._store
-        return {
-            option: store.carrier.arithmetic.mul(
-                store.value(ahead, edges.successors[key, option]),
-                store.carrier.weight(edges.cell, int(edges.states[option])),
-            )
-            for option in self.options(depth, key)
-        }
-
     def branches(self, depth: int, place: Any) -> tuple[Array, Array]:
-        ways = self._ways_on(depth, place)
-        return np.array(list(ways)), np.array(list(ways.values()), dtype=object)
+        edges, ahead, store = self.layers[depth], self.completions[depth + 1], self._store
+        options, carrier = self.options(depth, place), store.carrier
+        ways = [store.value(ahead, key) for key in edges.successors[place, options]]
+        weights = [carrier.weight(edges.cell, state) for state in edges.states[options].tolist()]
+        return np.array(options), np.array(list(map(carrier.arithmetic.mul, ways, weights)))
 
     def pick(self, depth: int, places: Any, tickets: Array) -> Picked:
-        keys = np.broadcast_to(places, tickets.shape).tolist()
-        ways_from = {key: self._ways_on(depth, key) for key in set(keys)}
-        options, sizes = [], []
-        for key, ticket in zip(keys, tickets, strict=True):
-            for option, size in ways_from[key].items():
-                if ticket < size:
-                    options.append(option)
-                    sizes.append(size)
-                    break
-                ticket -= size
-        return Picked(np.array(options), np.array(sizes, dtype=object))
+        successors = self.layers[depth].successors[np.broadcast_to(places, tickets.shape)]
+        count = cache(lambda key: self._store.value(self.completions[depth + 1], key) * (key >= 0))
+        sizes = np.frompyfunc(count, 1, 1)(successors)
+        options = (sizes.cumsum(axis=1) <= tickets[:, None]).sum(axis=1)
+        return Picked(options, sizes[np.arange(len(options)), options])

@@ -34,28 +34,25 @@ def least_bytes(steps: list[Step], store: type[Store], budget: Budget) -> int:
     key_bytes = 2 * first_keys(steps).nbytes  # Keys are held beside the next ones, or a copy.
     too_many = min(budget.memory_limit // (key_bytes + store.least_bytes(0)), MAX_EDGES)
     walker_count = _SPARE_WALKERS * math.isqrt(4 * _SURPRISE * too_many)
-    generator = np.random.default_rng(0)
     density = max(
-        _DENSITIES, key=lambda each: sum(_walk(steps[:_SCOUTED_STEPS], _SCOUTS, each, generator))
+        _DENSITIES, key=lambda each: sum(_walk(steps[:_SCOUTED_STEPS], _SCOUTS, each, budget))
     )
     # Of any MAX_RUN layers in a row, at least one is held whole.
     recent = deque([0] * MAX_RUN, maxlen=MAX_RUN)
     least = 0
-    for depth, keys in enumerate(_walk(steps, walker_count, density, generator), start=1):
+    for depth, keys in enumerate(_walk(steps, walker_count, density, budget), start=1):
         recent.append(keys * (key_bytes + store.least_bytes(depth)))
         if not budget.fits(least := max(least, min(recent))):
             break
-        budget.advance()
     return least
 
 
-def _walk(
-    steps: list[Step], count: int, density: float, generator: np.random.Generator
-) -> Iterator[int]:
+def _walk(steps: list[Step], count: int, density: float, budget: Budget) -> Iterator[int]:
     """The fewest keys that each layer can have, while enough walkers are left to tell."""
     keys, walkers, ledger = first_keys(steps), np.zeros(count, dtype=np.int32), Ledger(Budget())
-    moved = 0
+    generator, moved = np.random.default_rng(0), 0
     for step in steps:
+        budget.advance()
         moved += len(walkers) + keys.size * len(step.states)
         if len(walkers) <= count // (2 * _SPARE_WALKERS) or moved > _MAX_WORDS_MOVED:
             return

@@ -6,6 +6,7 @@ have mirrored completions. If mirrored patterns weigh the same, one key can stan
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -16,6 +17,7 @@ from lifelike.engines.native import ffi, lib, pointer
 from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.symmetries import BoxSymmetry, symmetries
+from lifelike.resources import Budget
 
 if TYPE_CHECKING:
     from lifelike.engines.sets.frontier.steps import Moves
@@ -28,9 +30,11 @@ class Mirror(NamedTuple):
     checks: list[int]
 
 
-def mirrors_of(constraints: Constraints) -> list[Mirror]:
-    found = (_mirror(constraints, each) for each in symmetries(constraints.transition))
-    return [mirror for mirror in found if mirror]
+def mirrors_of(constraints: Constraints, budget: Budget) -> Iterator[Mirror]:
+    for reflection in symmetries(constraints.transition):
+        budget.advance()
+        if mirror := _mirror(constraints, reflection):
+            yield mirror
 
 
 def _mirror(constraints: Constraints, reflection: BoxSymmetry) -> Mirror | None:
@@ -50,9 +54,10 @@ def _mirror(constraints: Constraints, reflection: BoxSymmetry) -> Mirror | None:
     ):
         return None
     offsets, scopes = constraints.transition.offsets, constraints.scopes
-    slots = [offsets.index(reflection.of_offset(offset)) for offset in offsets]
-    numbers = {tuple(scope): check for check, scope in enumerate(scopes.tolist())}
-    checks = [numbers.get(tuple(scope), -1) for scope in images[scopes[:, [*slots, -1]]].tolist()]
+    slot_of = {offset: slot for slot, offset in enumerate(offsets)}
+    slots = [slot_of[reflection.of_offset(offset)] for offset in offsets]
+    numbers = {scope.tobytes(): check for check, scope in enumerate(scopes)}
+    checks = [numbers.get(scope.tobytes(), -1) for scope in images[scopes[:, [*slots, -1]]]]
     return None if -1 in checks else Mirror(images, checks)
 
 

@@ -7,9 +7,8 @@ goes through the whole run by itself. The parts do not depend on the number of t
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +26,7 @@ _FEWEST_PARTS = 8
 # A part may be this much larger than planned, if that lets a run go on for longer.
 _OVERSIZE = 8
 _SAMPLED_KEYS = 2048
+_GROWTH_IN_HAND = 16  # With its edges and hash slots, a part may grow this much during a run.
 
 
 class _Part(NamedTuple):
@@ -41,93 +41,62 @@ class _Run(NamedTuple):
     untouched: Array | None = None
 
 
-def total(steps: list[Step], store: Store, ledger: Ledger) -> Any | None:
-    """The value that reaches the end."""
+def total(
+    steps: list[Step], store: Store, ledger: Ledger, diagram: list[Edges] | None = None
+) -> Any | None:
+    """The value that reaches the end. Each step's edges are added to `diagram`, if it is given."""
 
-    def go_through(run: _Run, index: int, worker: int) -> _Part:
-        keys, values = parts[index]
-        for step in run.steps:
-            if len(keys):
-                edges, keys = advance(step, keys, ledger)
-                values = store.forward(values, edges)
-        if run.untouched is not None:
+    def go_through(steps: list[Step], part: _Part, worker: int = 0) -> tuple[_Part, list[Edges]]:
+        (keys, values), kept = part, []
+        for step in steps:
+            edges, keys = advance(step, keys, ledger)
+            values = store.forward(values, edges)
+            if diagram is not None:
+                ledger.add("diagram", edges.successors.nbytes)
+                kept.append(edges)
+        if len(parts) > 1:
             ledger.add("results", keys.nbytes + store.bytes_of(values))
             keys = keys.copy()  # without the room that merging left over
-        return _Part(keys, values)
+        return _Part(keys, values), kept
 
-    keys, values, done = first_keys(steps), store.start(), 0
-    ledger.budget.expect(len(steps))
-    # A long, narrow target ends here, and so does without the upkeep of parts.
-    while done < len(steps) and len(keys) < _FEWEST_PARTS * _PART_KEYS:
-        edges, keys = advance(steps[done], keys, ledger)
-        if not edges.next_size:
-            return None
-        values, done = store.forward(values, edges), done + 1
-        ledger.budget.advance(1)
-    parts = [_Part(keys, values)]
-    while done < len(steps):
-        run = _next_run(steps[done : done + MAX_RUN], parts)
-        if len(parts) > 1 or run.untouched is not None:
-            parts = _deal(store.alike([part.values for part in parts]), parts, run, ledger)
-        workers = ledger.budget.threads if len(parts) > 1 and store.releases_lock else 1
-        ledger.budget.expect(len(parts) - len(run.steps))
-        parts = ledger.budget.map(partial(go_through, run), range(len(parts)), workers)
-        if not (parts := [part for part in parts if len(part.keys)]):
-            return None
-        done += len(run.steps)
-    # No check is left open, so every key is the same, and they were all in one part.
-    (part,) = parts
-    return store.value(part.values, 0)
-
-
-def diagram(steps: list[Step], ledger: Ledger) -> Iterator[Edges]:
-    """Each step's edges, up to one that leads nowhere. The caller is taken to keep them all."""
-
-    def go_through(run: _Run, index: int, worker: int) -> tuple[Array, list[Edges]]:
-        keys, layers = parts[index].keys, []
-        for step in run.steps:
-            edges, keys = advance(step, keys, ledger)
-            ledger.add("results", edges.successors.nbytes)
-            layers.append(edges)
-        ledger.add("results", keys.nbytes)
-        return keys.copy(), layers
-
-    parts = _numbered([first_keys(steps)])
-    ledger.budget.expect(len(steps))
-    done = 0
+    parts, done, budget = [_Part(first_keys(steps), store.start())], 0, ledger.budget
+    budget.expect(len(steps))
     while parts and done < len(steps):
-        run = _next_run(steps[done : done + MAX_RUN], parts)
-        parts = _deal([part.values for part in parts], parts, run, ledger)
-        workers = ledger.budget.threads if len(parts) > 1 else 1
-        ledger.budget.expect(len(parts) - len(run.steps))
-        results = ledger.budget.map(partial(go_through, run), range(len(parts)), workers)
-        for depth, pieces in enumerate(zip(*(layers for _, layers in results), strict=True)):
-            yield _joined(pieces, None if depth else [part.values for part in parts], ledger)
-        parts = _numbered([keys for keys, _ in results if len(keys)])
-        done += len(run.steps)
+        run, places, workers = _Run(steps[done : done + 1]), None, 1
+        # A long, narrow target does without the upkeep of parts.
+        if len(parts) > 1 or len(parts[0].keys) >= _FEWEST_PARTS * _PART_KEYS:
+            run = _next_run(steps[done : done + MAX_RUN], parts)
+            parts, places = _deal(parts, run.untouched, store, ledger)
+            largest = max(part.keys.nbytes + store.bytes_of(part.values) for part in parts)
+            workers = (
+                budget.workers(_GROWTH_IN_HAND * largest, ledger.total)
+                if store.releases_lock
+                else 1
+            )
+            budget.expect(len(parts) - len(run.steps))
+        results = budget.map(partial(go_through, run.steps), parts, workers)
+        if diagram is not None:
+            for pieces in zip(*(kept for _, kept in results), strict=True):
+                diagram.append(_joined(pieces, places, ledger))
+                places = None  # Within a run, keys stay in their parts.
+        parts, done = [part for part, _ in results if len(part.keys)], done + len(run.steps)
+        del results  # or it would keep these parts alive once they are dealt
+    # No check is left open, so every key is the same, and they were all in one part.
+    return store.value(parts[0].values, 0) if parts else None
 
 
-def _numbered(keys_by_part: list[Array]) -> list[_Part]:
-    """Parts whose values are their keys' numbers in the whole layer."""
-    parts, start = [], 0
-    for keys in keys_by_part:
-        parts.append(_Part(keys, np.arange(start, start := start + len(keys))))
-    return parts
-
-
-def _joined(pieces: tuple[Edges, ...], numbers: list[Array] | None, ledger: Ledger) -> Edges:
-    """The parts' edges as one layer. Its keys have these numbers, or else follow each other."""
-    first, size = pieces[0], sum(len(edges.successors) for edges in pieces)
-    ledger.add("diagram", 4 * size * len(first.states))
-    ledger.require_numbers(sum(edges.next_size for edges in pieces))
-    successors = np.empty((size, len(first.states)), dtype=np.int32)
-    start = next_size = 0
-    for index, edges in enumerate(pieces):
-        own = edges.successors
-        rows = numbers[index] if numbers else slice(start, start + len(own))
-        successors[rows] = np.where(own < 0, own, own + next_size) if next_size else own
-        start, next_size = start + len(own), next_size + edges.next_size
-    return Edges(first.cell, first.states, successors, next_size)
+def _joined(pieces: tuple[Edges, ...], places: list[Array] | None, ledger: Ledger) -> Edges:
+    """The parts' edges as one layer, in the order that its keys had before they were dealt."""
+    if len(pieces) == 1 and places is None:
+        return pieces[0]
+    ledger.hold("joining", 2 * sum(edges.successors.nbytes for edges in pieces))
+    *starts, size = accumulate((edges.next_size for edges in pieces), initial=0)
+    ledger.require_numbers(size)
+    owns = zip((edges.successors for edges in pieces), starts, strict=True)
+    successors = np.concatenate([np.where(own < 0, own, own + start) for own, start in owns])
+    if places is not None:
+        successors = successors.take(np.concatenate(places), axis=0)
+    return Edges(pieces[0].cell, pieces[0].states, successors, size)
 
 
 def _next_run(steps: list[Step], parts: list[_Part]) -> _Run:
@@ -164,24 +133,22 @@ def _label(keys: Array, untouched: Array, part_count: int) -> tuple[Array, Array
     return labels, sizes
 
 
-def _deal(values: list[Array], parts: list[_Part], run: _Run, ledger: Ledger) -> list[_Part]:
-    """The parts' keys, with these values, in the parts that the run needs."""
-    keys, size = [part.keys for part in parts], sum(map(len, values))
+def _deal(
+    parts: list[_Part], untouched: Array | None, store: Store, ledger: Ledger
+) -> tuple[list[_Part], list[Array] | None]:
+    """The parts that a run needs and, if keys changed their order, [old part][key]: its place."""
+    if untouched is None and len(parts) == 1:
+        return parts, None
+    keys, values = [part.keys for part in parts], store.alike([part.values for part in parts])
+    size, layer_bytes = sum(map(len, keys)), sum(each.nbytes for each in keys + values)
     ledger.require_numbers(size)
-    ledger.release("keys", "values", "results", "layer")
-    layer_bytes = sum(each.nbytes for each in keys + values)
-    if run.untouched is None and len(parts) == 1:
-        return parts
+    ledger.release("keys", "values", "results", "joining", "layer")
     ledger.hold("layer", 2 * layer_bytes + 4 * size)
-    if run.untouched is None:
+    if untouched is None:
         ledger.release("layer")
-        return [_Part(np.concatenate(keys), np.concatenate(values))]
+        return [_Part(np.concatenate(keys), np.concatenate(values))], None
 
-    budget, part_count, untouched = (
-        ledger.budget,
-        min(size // _PART_KEYS, _MAX_PARTS),
-        run.untouched,
-    )
+    budget, part_count = ledger.budget, min(size // _PART_KEYS, _MAX_PARTS)
     budget.expect(2 * len(parts))
     labelled = budget.map(lambda each, _: _label(each, untouched, part_count), keys, budget.threads)
     # [old part, new part]: where its keys start in the new layer.
@@ -199,11 +166,12 @@ def _deal(values: list[Array], parts: list[_Part], run: _Run, ledger: Ledger) ->
         _scatter(values[index], places, layer.values)
 
     budget.map(move, range(len(parts)), budget.threads)
-    ledger.hold("layer", layer_bytes)
+    ledger.hold("layer", layer_bytes + 4 * size)
     spans = pairwise([0, *ends[-1].tolist()])
-    return [
+    dealt = [
         _Part(layer.keys[low:high], layer.values[low:high]) for low, high in spans if low < high
     ]
+    return dealt, [places for places, _ in labelled]
 
 
 def _scatter(rows: Array, places: Array, destination: Array) -> None:

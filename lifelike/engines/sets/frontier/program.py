@@ -6,8 +6,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,8 @@ from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.ordering import Ordering, candidate_orderings
 from lifelike.model.relations import Operands, Relation, open_checks
+from lifelike.planning.costs import Bytes
+from lifelike.resources import Budget
 
 _WORD_BITS = 64
 # Past this, not even a much tighter bound would fit, so the checks are not worth compiling.
@@ -26,6 +27,7 @@ _HOPELESS_BITS = 150
 _OPENING_CELLS = 96
 # A smaller frontier is swept before a better direction or a fold would pay.
 _LARGE_BITS = 24
+_SMALL_BITS = 6  # So few keys cost less than the calls for their step.
 _SPARE_BITS = 0.1  # Bounds as close as this do not decide between two directions.
 
 
@@ -59,79 +61,116 @@ class _KeyLayout:
         self._spare[place.bits].append(place)
 
 
-class Program:
+def _best_ordering(constraints: Constraints, budget: Budget) -> Ordering:
     """The narrowest of the candidate sweeps, from the end that keeps its frontier smallest."""
 
-    def __init__(self, constraints: Constraints) -> None:
-        self.constraints = constraints
-        costs = {each: self._rough_cost(each) for each in candidate_orderings(constraints)}
-        self.ordering = min(costs, key=costs.__getitem__)
-        if _LARGE_BITS < (least := costs[self.ordering]) <= _HOPELESS_BITS:
-            narrowest = [
-                ordering
-                for ordering, cost in costs.items()
-                if math.isclose(cost, least, rel_tol=1e-5)
-            ]
-            turned = map(Ordering.backwards, narrowest)
-            narrowest += [each for each in turned if self._rough_cost(each) < least + _SPARE_BITS]
-            self.ordering = min(narrowest, key=self._lateness)
+    def cost(ordering: Ordering) -> float:
+        budget.advance()
+        return float(np.logaddexp2.reduce(ordering.rough_bits))
 
-    def _rough_cost(self, ordering: Ordering) -> float:
-        return float(np.logaddexp2.reduce(self._rough_bits(ordering)))
+    costs = {each: cost(each) for each in candidate_orderings(constraints)}
+    least = min(costs.values())
+    if not _LARGE_BITS < least <= _HOPELESS_BITS:
+        return min(costs, key=costs.__getitem__)
+    narrowest = [each for each in costs if math.isclose(costs[each], least, rel_tol=1e-5)]
+    turned = [
+        each for each in map(Ordering.backwards, narrowest) if cost(each) < least + _SPARE_BITS
+    ]
+    return min(narrowest + turned, key=_lateness)
 
-    def _lateness(self, ordering: Ordering) -> float:
-        """How long the checks that rule out most are put off. Keys dwindle once they are met."""
-        transition, last = self.constraints.transition, self.constraints.generations[-1]
-        entries = np.bincount(transition.entries, minlength=transition.states) + 1
-        states = self.constraints.fixed[self.constraints.outputs[last]]
-        bits = np.where(states == ANY, 0, np.log2(entries.sum() / entries)[states])
-        return round(float(bits @ ordering.check_spans[1][last]), 6)
 
-    def _rough_bits(self, ordering: Ordering) -> Array:
-        transition = self.constraints.transition
-        check_bits = np.log2(len(transition.entries) * transition.states)
-        by_checks = ordering.held(*ordering.check_spans, check_bits)
-        return np.asarray(np.minimum(ordering.window_bits, by_checks))
+def _lateness(ordering: Ordering) -> float:
+    """How long the checks that rule out most are put off. Keys dwindle once they are met."""
+    constraints = ordering.constraints
+    transition, last = constraints.transition, constraints.generations[-1]
+    entries = np.bincount(transition.entries, minlength=transition.states) + 1
+    states = constraints.fixed[constraints.outputs[last]]
+    bits = np.where(states == ANY, 0, np.log2(entries.sum() / entries)[states])
+    return round(float(bits @ ordering.check_spans[1][last]), 6)
+
+
+class Program:
+    """Each check becomes an automaton, whose node lies in the key while the check is open.
+
+    A variable's rank is its place in the ordering. Nothing is compiled until it is needed.
+    """
+
+    def __init__(self, constraints: Constraints, budget: Budget) -> None:
+        self.constraints, self._budget = constraints, budget
+        self.ordering = _best_ordering(constraints, budget)
+        self._diagrams: dict[Operands, list[Moves]] = {}
+        self._diagram_bytes = 0
+
+    @property
+    def held_bytes(self) -> int:
+        """What the steps take, with the automata that have been built so far."""
+        reads, cells = self.constraints.scopes.size, self.constraints.cell_count
+        return reads * Bytes.FRONTIER_READ + cells * Bytes.FRONTIER_STEP + self._diagram_bytes
 
     @cached_property
     def size_bits(self) -> Array:
-        """[variable in order]: log2 of a bound on the number of keys after it."""
-        rough = self._rough_bits(self.ordering)
-        if rough.max(initial=0) > _HOPELESS_BITS or not self._checks:
+        """[rank]: log2 of a bound on the number of keys after it."""
+        rough = self.ordering.rough_bits
+        is_worth_compiling = _SMALL_BITS < rough.max(initial=0) <= _HOPELESS_BITS
+        if not (is_worth_compiling and self._budget.fits(self.held_bytes)):
             return rough
-        spans = [
-            (before, after, len(moves.table))
-            for _, steps, diagram, _ in self._checks
-            for before, after, moves in zip(steps, steps[1:], diagram[1:], strict=False)
-        ]
-        first, last, nodes = np.array(spans, dtype=np.int64).reshape(-1, 3).T
-        by_nodes = self.ordering.held(first, last, np.log2(np.maximum(nodes, 1)))
+        # From one read until the next, a check is at one of the nodes that the next starts from.
+        first, last, nodes = [], [], []
+        for check in self._checks:
+            first += check.reads[:-1]
+            last += check.reads[1:]
+            nodes += [len(moves.table) or 1 for moves in check.diagram[1:]]
+        by_nodes = self.ordering.held(np.array(first, int), np.array(last, int), np.log2(nodes))
         return np.asarray(np.minimum(rough, by_nodes))
-
-    @cached_property
-    def _checks(self) -> list[_Check]:
-        return self._checks_of(self.constraints)
-
-    def _checks_of(self, constraints: Constraints) -> list[_Check]:
-        @cache
-        def diagram(operands: Operands) -> list[Moves]:
-            relation = Relation.from_operands(constraints.transition, operands, max(operands) + 1)
-            return list(map(Moves, relation.diagram()))
-
-        rank = self.ordering.rank
-        checks = zip(
-            open_checks(constraints, rank), rank[constraints.outputs].tolist(), strict=True
-        )
-        return [
-            _Check(number, rank[variables].tolist(), diagram(operands), output)
-            for number, ((variables, operands), output) in enumerate(checks)
-            if variables
-        ]
 
     def compile(self, may_fold: bool = False) -> list[Step]:
         """The steps. Folds suit only a total in which mirrored patterns weigh the same."""
         mirrors = self._mirrors if may_fold else {}
-        return self._steps(self._checks, self.ordering.variables.tolist(), mirrors)
+        return self._steps(self._checks, len(self.ordering.variables), mirrors)
+
+    def opening(self, may_fold: bool) -> list[Step]:
+        """The steps or, where the frontier may be vast, the first few without compiling more."""
+        cell_ranks = np.flatnonzero(self.ordering.variables < self.constraints.cell_count)
+        if self.size_bits.max(initial=0) <= _HOPELESS_BITS or len(cell_ranks) <= _OPENING_CELLS:
+            return self.compile(may_fold)
+        end = cell_ranks[_OPENING_CELLS]
+        return self._steps(self._checks_before(end), end, {})
+
+    @cached_property
+    def _checks(self) -> list[_Check]:
+        return self._checks_before(len(self.ordering.variables))
+
+    def _checks_before(self, end: int) -> list[_Check]:
+        """Those that read a variable of a lower rank."""
+        constraints, rank, opens = (
+            self.constraints,
+            self.ordering.rank,
+            self.ordering.check_spans[0],
+        )
+        numbers = np.flatnonzero((opens >= 0) & (opens < end))
+        scopes = constraints.scopes[numbers]
+        self._budget.require_set_up(
+            scopes.size * Bytes.FRONTIER_READ, "the sweep", "use a smaller target"
+        )
+        found = self._budget.paced(open_checks(constraints, scopes, rank))
+        outputs = rank[scopes[:, -1]].tolist()
+        return [
+            _Check(number, rank[variables].tolist(), self._diagram(operands), output)
+            for number, (variables, operands), output in zip(
+                numbers.tolist(), found, outputs, strict=True
+            )
+        ]
+
+    def _diagram(self, operands: Operands) -> list[Moves]:
+        if operands not in self._diagrams:
+            self._budget.advance()
+            relation = Relation.from_operands(
+                self.constraints.transition, operands, max(operands) + 1
+            )
+            tables = relation.diagram(self._budget, self._diagram_bytes)
+            self._diagram_bytes += sum(table.nbytes for table in tables)
+            self._diagrams[operands] = list(map(Moves, tables))
+        return self._diagrams[operands]
 
     @cached_property
     def _mirrors(self) -> dict[int, Mirror]:
@@ -142,57 +181,42 @@ class Program:
         may_end = np.append(variables[1:] < self.constraints.cell_count, False)
         may_end &= self.size_bits > _LARGE_BITS // 2
         mirrors: dict[int, Mirror] = {}
-        for mirror in mirrors_of(self.constraints):
+        for mirror in mirrors_of(self.constraints, self._budget):
             reach = np.maximum.accumulate(self.ordering.rank[mirror.variables[variables]])
             ends = np.flatnonzero(may_end & (reach == np.arange(len(variables))))
             mirrors |= dict.fromkeys(ends.tolist(), mirror)
         return mirrors
 
-    def opening(self, may_fold: bool) -> list[Step]:
-        """The steps or, where the frontier may be vast, the first few without compiling more."""
-        variables, constraints = self.ordering.variables, self.constraints
-        cell_ranks = np.flatnonzero(variables < constraints.cell_count)
-        if self.size_bits.max(initial=0) <= _HOPELESS_BITS or len(cell_ranks) <= _OPENING_CELLS:
-            return self.compile(may_fold)
-        end = cell_ranks[_OPENING_CELLS]
-        is_opened = self.ordering.check_spans[0] < end
-        opened = replace(
-            constraints,
-            inputs=constraints.inputs[is_opened],
-            outputs=constraints.outputs[is_opened],
-        )
-        return self._steps(self._checks_of(opened), variables[:end].tolist(), {})
-
-    def _steps(
-        self, checks: list[_Check], variables: list[int], mirrors: dict[int, Mirror]
-    ) -> list[Step]:
-        cell_count = self.constraints.cell_count
-        is_cell = [variable < cell_count for variable in self.ordering.variables.tolist()]
+    def _steps(self, checks: list[_Check], end: int, mirrors: dict[int, Mirror]) -> list[Step]:
+        """One for each cell of a rank below `end`. Later generations join the cell before them."""
+        variables, cell_count = self.ordering.variables.tolist(), self.constraints.cell_count
         fields, opening, closing = defaultdict(list), defaultdict(list), defaultdict(list)
         for check in checks:
             opening[check.reads[0]].append(check)
-        layout = _KeyLayout()
+        key = _KeyLayout()
         held: dict[int, tuple[_Check, Place]] = {}
         steps: list[Step] = []
-        for rank, variable in enumerate(variables):
+        for rank, variable in enumerate(self._budget.paced(variables[:end])):
             for check in opening.pop(rank, []):
-                number, reads, diagram, output = check
-                place = layout.take((max(len(moves.table) for moves in diagram) - 1).bit_length())
-                held[number] = check, place
-                closing[reads[-1]].append(number)
-                for read, moves in zip(reads, diagram, strict=True):
-                    fields[read].append(Field(*place, moves, read == output and not is_cell[read]))
+                place = key.take(
+                    (max(len(moves.table) for moves in check.diagram) - 1).bit_length()
+                )
+                held[check.number] = check, place
+                closing[check.reads[-1]].append(check.number)
+                for read, moves in zip(check.reads, check.diagram, strict=True):
+                    decides = read == check.output and variables[read] >= cell_count
+                    fields[read].append(Field(*place, moves, decides))
             for number in closing.pop(rank, []):
-                layout.give_back(held.pop(number)[1])
-            if is_cell[rank]:
+                key.give_back(held.pop(number)[1])
+            if variable < cell_count:
                 (states,) = self.constraints.allowed[variable].nonzero()
                 steps.append(Step(variable, states, []))
             if steps:  # With no open cell at all, the one candidate has been checked already.
-                steps[-1].fields.extend(sorted(fields[rank], key=lambda field: not field.decides))
+                steps[-1].fields += sorted(fields.pop(rank, []), key=lambda each: not each.decides)
                 if rank in mirrors:
                     steps[-1].fold = Fold(mirrors[rank], self._open_after(rank, held.values()))
         for step in steps:
-            step.words = len(layout.used_bits)
+            step.words = len(key.used_bits)
         return steps
 
     def _open_after(self, rank: int, held: Iterable[tuple[_Check, Place]]) -> dict[int, OpenCheck]:

@@ -17,6 +17,7 @@ from lifelike.resources import Budget, describe_bytes
 MAX_EDGES = (1 << 31) - 1
 # A table that stays in the cache is worth keeping emptier, since a collision is then its main cost.
 _EDGES_IN_CACHE = 1 << 18
+_IN_HAND = "keys", "values"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,17 +32,25 @@ class Edges:
 
 
 class Ledger:
-    """Holds a growing frontier to the memory limit, and cuts its work into short slices."""
+    """Holds a growing frontier to the memory limit, and cuts its work into short slices.
+
+    A step counts as if it ran alone, so that the number of threads does not decide what fits.
+    """
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self._held: dict[tuple[str, int], int] = {}
-        self._caller = threading.get_ident()
+
+    @property
+    def total(self) -> int:
+        """What is kept, and what this thread's step has in hand."""
+        held, own = self._held.copy().items(), threading.get_ident()
+        return sum(size for (use, thread), size in held if thread == own or use not in _IN_HAND)
 
     def hold(self, purpose: str, size: int) -> None:
         """Replace what this thread holds for this purpose. Call it before allocating."""
         self._held[purpose, threading.get_ident()] = size
-        if not self.budget.fits(total := sum(self._held.copy().values())):
+        if not self.budget.fits(total := self.total):
             raise UnsuitedError(
                 f"the frontier outgrew memory: its next step needs {describe_bytes(total)}, "
                 f"the limit is {describe_bytes(self.budget.memory_limit)}"
@@ -63,7 +72,7 @@ class Ledger:
         """Ranges of keys that take tens of milliseconds, at `cost` memory accesses for each key."""
         length = max(1, (1 << 20) // cost)
         for first in range(0, keys, length):
-            if first and threading.get_ident() == self._caller:
+            if first:
                 self.budget.advance()
             yield first, min(keys, first + length)
 

@@ -6,7 +6,7 @@ import math
 import sys
 from abc import ABC, abstractmethod
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -180,19 +180,17 @@ class RealStore(Store):
 class ObjectStore(Store):
     """Any semiring's values. Without a dtype, they are Python objects."""
 
+    array_arithmetic: ClassVar[Semiring[Any] | None] = None
+
     def __init__(self, carrier: Any, ledger: Ledger) -> None:
         super().__init__(carrier, ledger)
-        self._semiring = semiring = self._array_arithmetic()
+        self._semiring = semiring = self.array_arithmetic or carrier.arithmetic
         self._add: Any = semiring.add
         self._mul: Any = semiring.mul
         self._dtype = np.dtype(object if semiring.dtype is None else semiring.dtype)
         self.releases_lock = not self._dtype.hasobject
         if semiring.dtype is None:
             self._add, self._mul = (np.frompyfunc(each, 2, 1) for each in (self._add, self._mul))
-
-    def _array_arithmetic(self) -> Semiring[Any]:
-        semiring: Semiring[Any] = self.carrier.arithmetic
-        return semiring
 
     def _filled(self, size: int, value: Any) -> Array:
         """`value` repeated, even if it is itself a sequence."""
@@ -230,13 +228,11 @@ class ObjectStore(Store):
 
 
 class ScoreStore(ObjectStore):
-    def _array_arithmetic(self) -> Semiring[float]:
-        return Semiring(-math.inf, 0.0, np.maximum, np.add, dtype=np.float64)
+    array_arithmetic = Semiring(-math.inf, 0.0, np.maximum, np.add, dtype=np.float64)
 
 
 class TruthStore(ObjectStore):
-    def _array_arithmetic(self) -> Semiring[bool]:
-        return Semiring(False, True, np.logical_or, np.logical_and, dtype=bool)
+    array_arithmetic = Semiring(False, True, np.logical_or, np.logical_and, dtype=bool)
 
     def forward(self, values: Array, edges: Edges) -> Array:
         """A key exists only because something leads to it."""

@@ -7,6 +7,7 @@ product of their counts is a bound. Different frames give different patterns, so
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -47,6 +48,7 @@ class Variations:
         in_frame = constraints.fixed == ANY
         is_taken = np.zeros(len(constraints.scopes), dtype=bool)
         for box in _boxes(constraints, sides):
+            budget.advance()
             # Where edges are glued, boxes far apart may share checks. Those cells join the frame.
             cells = np.setdiff1d(box, constraints.scopes[is_taken])
             checks = np.isin(constraints.scopes, cells).any(axis=1)
@@ -80,7 +82,7 @@ class Variations:
         self.at_least += product
 
 
-def _boxes(constraints: Constraints, sides: tuple[int, ...]) -> list[Array]:
+def _boxes(constraints: Constraints, sides: tuple[int, ...]) -> Iterator[Array]:
     """The cells of boxes up to these sides that reach every edge, where most of the freedom is."""
     positions, gaps = constraints.positions, 2 * np.array(constraints.transition.reach)
     # Where checks wrap around an axis, its last box needs a gap after it too.
@@ -93,4 +95,4 @@ def _boxes(constraints: Constraints, sides: tuple[int, ...]) -> list[Array]:
     boxes = positions * counts // extents
     inside = np.flatnonzero((boxes == (positions + gaps) * counts // extents).all(axis=1))
     numbers = np.ravel_multi_index(tuple(boxes[inside].T), counts)
-    return [inside[numbers == number] for number in np.unique(numbers)]
+    return (inside[numbers == number] for number in np.unique(numbers))

@@ -8,16 +8,13 @@ the precursors themselves fall back on visitation.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, TypeAlias
 
-from lifelike.engines.sets.paper.visitation import (
-    Choice,
-    VisitationEngine,
-    choices_in_reading_order,
-)
+from lifelike.engines.sets.paper.visitation import Choice, VisitationEngine
 from lifelike.model.cells import ANY
 from lifelike.planning.costs import Bytes, Seconds, rough_float
 from lifelike.planning.offers import Certainty, Offer, Plan
@@ -93,7 +90,7 @@ class PaperEngine(VisitationEngine):
                     tuple(values[each] for each in row.cells),
                     tuple(values[each] for each in row.bottom),
                 )
-                for _ in self.search.completions(row.choices, values)
+                for _ in self.completions(row.choices, values)
             )
             return [shared.setdefault(extension, extension) for extension in found]
 
@@ -102,21 +99,21 @@ class PaperEngine(VisitationEngine):
     @cached_property
     def _rows(self) -> list[_Row]:
         constraints = self.constraints
-        by_row: list[list[Choice]] = [[] for _ in constraints.layout]
+        by_row: dict[int, list[Choice]] = defaultdict(list)
         last_reader: dict[int, int] = {}
         index = 0
-        for choice in choices_in_reading_order(constraints):
+        for choice in self.budget.paced(self.choices()):
             if choice.variable < constraints.cell_count:
                 index = int(constraints.positions[choice.variable, 0])
             by_row[index].append(choice)
             last_reader |= {variable: index for scope in choice.checks for variable in scope}
         rows, fixed = [], constraints.fixed.tolist()
         top: list[int] = []
-        for index, choices in enumerate(by_row):
-            decided = top + [choice.variable for choice in choices]
+        for index in self.budget.paced(range(len(constraints.layout))):
+            decided = top + [choice.variable for choice in by_row[index]]
             bottom = [variable for variable in decided if last_reader.get(variable, 0) > index]
             cells = constraints.layout[index].ravel().tolist()
-            rows.append(_renumbered(decided, choices, cells, bottom, fixed))
+            rows.append(_renumbered(decided, by_row[index], cells, bottom, fixed))
             top = bottom
         return rows
 

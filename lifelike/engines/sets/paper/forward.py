@@ -11,6 +11,7 @@ from lifelike.planning.costs import Seconds, rough_float
 from lifelike.planning.offers import Offer, Plan
 
 _LOOKUPS_PER_BATCH = 1 << 20
+_HOPELESS_CELLS = 1000  # Any more would change nothing in the refusal.
 
 
 class ForwardEngine(ListingEngine):
@@ -26,7 +27,8 @@ class ForwardEngine(ListingEngine):
         return Offer(Plan(self.name, None, 8 * _LOOKUPS_PER_BATCH, seconds))
 
     def _candidate_count(self) -> int:
-        return math.prod(self.constraints.choices[: self.constraints.cell_count].tolist())
+        cells = self.constraints.open_cells[:_HOPELESS_CELLS]
+        return math.prod(self.constraints.choices[cells].tolist())
 
     def solutions(self) -> Iterator[Array]:
         constraints = self.constraints

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,13 +11,11 @@ import numpy as np
 
 from lifelike.engines.sets.listing import ListingEngine
 from lifelike.model.cells import Array
-from lifelike.model.constraints import Constraints
 from lifelike.model.ordering import Ordering
-from lifelike.model.transition import Transition
+from lifelike.planning.costs import Bytes
 from lifelike.planning.offers import Certainty, Offer, Plan
-from lifelike.resources import Budget
 
-_TRIES_PER_REPORT = 1 << 12
+_LOOKUPS_PER_REPORT = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -28,36 +27,53 @@ class Choice:
     checks: tuple[tuple[int, ...], ...]
 
 
-def choices_in_reading_order(constraints: Constraints) -> list[Choice]:
-    """Every open variable, with each check placed at the last one that it reads."""
-    ordering = Ordering.following(constraints, np.arange(constraints.cell_count))
-    completed: list[list[tuple[int, ...]]] = [[] for _ in ordering.variables]
-    for scope, last in zip(constraints.scopes.tolist(), ordering.check_spans[1], strict=True):
-        if last >= 0:
-            completed[last].append(tuple(scope))
-    return [
-        Choice(
-            variable, tuple(np.flatnonzero(constraints.allowed[variable]).tolist()), tuple(checks)
+class VisitationEngine(ListingEngine):
+    name = "visitation"
+    _lookups = 0
+
+    def is_last_resort(self) -> bool:
+        return True
+
+    def offer(self) -> Offer:
+        self.require_cell_weights()
+        size = 64 * self.constraints.scopes.size
+        return Offer(Plan(self.name, None, size, None), Certainty.UNKNOWN)
+
+    def solutions(self) -> Iterator[Array]:
+        values = self.constraints.fixed.tolist()
+        for _ in self.completions(self.choices(), values):
+            yield np.array(values[: self.constraints.cell_count], dtype=np.int16)
+
+    def choices(self) -> list[Choice]:
+        """Every open variable in reading order, with each check at the last one that it reads."""
+        constraints, budget = self.constraints, self.budget
+        size = (
+            Bytes.PAPER_INPUT * constraints.scopes.size + Bytes.PAPER_CELL * constraints.cell_count
         )
-        for variable, checks in zip(ordering.variables.tolist(), completed, strict=True)
-    ]
+        budget.require_set_up(size, "the list of checks", "use a smaller target")
+        ordering = Ordering.following(constraints, np.arange(constraints.cell_count))
+        completed = defaultdict(list)
+        scopes, (_, ends) = budget.paced(constraints.scopes), ordering.check_spans
+        for scope, last in zip(scopes, ends, strict=True):
+            completed[last].append(tuple(scope.tolist()))
+        choices = []
+        for rank, variable in enumerate(budget.paced(ordering.variables.tolist())):
+            states = np.flatnonzero(constraints.allowed[variable]).tolist()
+            choices.append(Choice(variable, tuple(states), tuple(completed[rank])))
+        return choices
 
-
-class Search:
-    """Backtracking over choices."""
-
-    def __init__(self, transition: Transition, budget: Budget) -> None:
-        self._codes = transition.codes.tolist()
-        self._entries = transition.packed_entries
-        self._budget = budget
-        self._tries = 0
-
-    def _holds(self, scope: tuple[int, ...], values: list[int]) -> bool:
-        index = sum(code[values[each]] for code, each in zip(self._codes, scope, strict=False))
-        return bool(self._entries[index] == values[scope[-1]])
+    @cached_property
+    def _codes(self) -> list[list[int]]:
+        return list(self.constraints.transition.codes.tolist())
 
     def completions(self, choices: Sequence[Choice], values: list[int]) -> Iterator[None]:
         """Yield each time that `values` holds a new way to make all the choices."""
+        codes, entries = self._codes, self.constraints.transition.packed_entries
+
+        def holds(scope: tuple[int, ...]) -> bool:
+            index = sum(code[values[each]] for code, each in zip(codes, scope, strict=False))
+            return bool(entries[index] == values[scope[-1]])
+
         tried = [0] * (len(choices) + 1)
         depth = 0
         while depth >= 0:
@@ -71,28 +87,8 @@ class Search:
                 choice = choices[depth]
                 values[choice.variable] = choice.states[tried[depth]]
                 tried[depth] += 1
-                depth += all(self._holds(scope, values) for scope in choice.checks)
-                self._tries += 1
-                if self._tries % _TRIES_PER_REPORT == 0:
-                    self._budget.advance()
-
-
-class VisitationEngine(ListingEngine):
-    name = "visitation"
-
-    @cached_property
-    def search(self) -> Search:
-        return Search(self.constraints.transition, self.budget)
-
-    def is_last_resort(self) -> bool:
-        return True
-
-    def offer(self) -> Offer:
-        self.require_cell_weights()
-        size = 64 * self.constraints.scopes.size
-        return Offer(Plan(self.name, None, size, None), Certainty.UNKNOWN)
-
-    def solutions(self) -> Iterator[Array]:
-        values = self.constraints.fixed.tolist()
-        for _ in self.search.completions(choices_in_reading_order(self.constraints), values):
-            yield np.array(values[: self.constraints.cell_count], dtype=np.int16)
+                depth += all(map(holds, choice.checks))
+                self._lookups += 1 + len(choice.checks) * len(codes)
+                if self._lookups > _LOOKUPS_PER_REPORT:
+                    self._lookups = 0
+                    self.budget.advance()

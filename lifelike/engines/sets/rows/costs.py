@@ -11,7 +11,7 @@ from lifelike.engines.sets.rows.grid import Strip
 from lifelike.engines.sets.rows.layers import COUNT64, Entry, scratch_bytes, worker_count
 from lifelike.engines.sets.rows.passes import Split
 from lifelike.engines.sets.rows.readings import InLimbs, Reading, prime_bits
-from lifelike.planning.costs import Seconds, rough_float
+from lifelike.planning.costs import Bytes, Seconds, rough_float
 from lifelike.planning.offers import Plan
 from lifelike.resources import Budget
 
@@ -31,18 +31,17 @@ class Shape(NamedTuple):
         return entry.traffic(self.width) * (_WRAPPED_ROW_COST if self.wraps else 1)
 
 
-def _plan(
-    width: int, widest: Entry, planes: int, held: int, traffic: int, rows: int, budget: Budget
-) -> Plan:
-    workers = worker_count(width, widest, planes, budget)
-    seconds = rough_float(traffic) * Seconds.ROWS_BYTE + rows * Seconds.ROWS_ROW
-    return Plan("rows", width, held + workers * scratch_bytes(width, planes), seconds, workers)
-
-
 def sweep_plan(shape: Shape, entry: Entry, layers: int, sweeps: int, budget: Budget) -> Plan:
     """Sweeps from end to end that hold this many layers."""
-    held, rows = layers * entry.layer_bytes(shape.width), sweeps * shape.rows
-    return _plan(shape.width, entry, 1, held, rows * shape.traffic(entry), rows, budget)
+    width, rows = shape.width, sweeps * shape.rows
+    held = layers * (entry.layer_bytes(width) + Bytes.ROWS_LAYER)
+    workers = worker_count(width, entry, 1, held, budget)
+    held += workers * scratch_bytes(width, 1)
+    return Plan("rows", width, held, _seconds(rows * shape.traffic(entry), rows), workers)
+
+
+def _seconds(traffic: int, rows: int) -> float:
+    return rough_float(traffic) * Seconds.ROWS_BYTE + rows * Seconds.ROWS_ROW
 
 
 def _join_products(shape: Shape, reading: Reading) -> int:
@@ -68,18 +67,19 @@ def passes_plan(
     rooms = [reading.room(each, width) for each in swept if each]
     held = sum((1 if one_plane else planes) * entry.layer_bytes(width) for entry, planes in rooms)
     widest, planes = reading.room(max(split.top, rows - split.top), width)
+    workers = worker_count(width, widest, planes, held, budget)
+    held += workers * scratch_bytes(width, planes)
     if split.has_row_left_over(rows):
         swept[-1] += 1
-        block_bytes = (planes * widest.layer_bytes(width) * widest.tile_side) >> width
-        held += worker_count(width, widest, planes, budget) * block_bytes
+        held += workers * planes * widest.layer_bytes(width) * widest.tile_side >> width
     traffic = sum(
         shape.traffic(entry) * own_planes
         for each in swept
-        for entry, own_planes in (reading.room(row, width) for row in range(1, each + 1))
+        for entry, own_planes in (reading.room(row + 1, width) for row in budget.paced(range(each)))
     )
     if split.bottom is not None:  # The join counts as the traffic that would take as long.
         traffic += round(Seconds.ROWS_PRODUCT / Seconds.ROWS_BYTE) * _join_products(shape, reading)
-    return _plan(width, widest, planes, held, passes * traffic, passes * rows, budget)
+    return Plan("rows", width, held, passes * _seconds(traffic, rows), workers)
 
 
 def residue_passes(shape: Shape, split: Split) -> int:

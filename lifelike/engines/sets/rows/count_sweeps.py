@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelike.engines.native import lib
 from lifelike.engines.sets.rows import costs, counting
 from lifelike.engines.sets.rows.layers import COUNT16, COUNT64, Layer, Source
 from lifelike.engines.sets.rows.passes import Split
@@ -30,8 +29,8 @@ class _Method(NamedTuple):
 class _ExactSweep(RowsSweep):
     entry = COUNT64
 
-    def plan(self, keeps_layers: bool) -> Plan:
-        return super().plan(keeps_layers) if keeps_layers else self._method.plan
+    def total_plan(self) -> Plan:
+        return self._method.plan
 
     @cached_property
     def _method(self) -> _Method:
@@ -48,7 +47,7 @@ class _ExactSweep(RowsSweep):
         """From the quickest to the leanest."""
 
     def _splits(self, reading: Reading) -> Iterator[Split]:
-        if self.width <= lib.LL_MAX_WIDTH and costs.is_join_short(self.shape, reading):
+        if costs.is_join_short(self.shape, reading):
             yield Split.halves(self.strip)
         yield Split(self.rows, None)
 
@@ -56,7 +55,7 @@ class _ExactSweep(RowsSweep):
         passes = costs.residue_passes(self.shape, split)
         return _Method(
             costs.passes_plan(self.shape, Counting(by_population), split, passes, self.budget),
-            lambda: counting.count(self.strip, by_population, split, self.budget),
+            partial(counting.count, self.strip, by_population, split, self.budget),
         )
 
 
@@ -68,11 +67,8 @@ class PolynomialSweep(_ExactSweep):
             passes = costs.interpolation_passes(self.shape, split)
             yield _Method(
                 costs.passes_plan(self.shape, AtPoint(2, 1), split, passes, self.budget),
-                partial(self._interpolate, split),
+                partial(counting.interpolate, self.strip, split, self.budget),
             )
-
-    def _interpolate(self, split: Split) -> list[int]:
-        return counting.interpolate(self.strip, split, self.budget)
 
     def total(self) -> list[int]:
         return self._method.run()
@@ -81,14 +77,13 @@ class PolynomialSweep(_ExactSweep):
 class CountSweep(_ExactSweep):
     def _methods(self) -> Iterator[_Method]:
         limbs = InLimbs(self.width)
-        if self.width <= lib.LL_MAX_WIDTH:
-            split = next(self._splits(limbs))
-            may_need_more = limbs.room(max(split.stored_rows()), self.width)[1] > 1
-            one_limb = may_need_more and costs.is_one_limb_likely(self.strip, split)
-            yield _Method(
-                costs.passes_plan(self.shape, limbs, split, 1, self.budget, one_limb),
-                partial(counting.count_in_limbs, self.strip, split, one_limb, self.budget),
-            )
+        split = next(self._splits(limbs))
+        may_need_more = limbs.room(max(split.stored_rows()), self.width)[1] > 1
+        one_limb = may_need_more and costs.is_one_limb_likely(self.strip, split)
+        yield _Method(
+            costs.passes_plan(self.shape, limbs, split, 1, self.budget, one_limb),
+            partial(counting.count_in_limbs, self.strip, split, one_limb, self.budget),
+        )
         for split in self._splits(Counting(by_population=False)):
             yield self._by_residues(False, split)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,8 @@ from lifelike.planning.offers import UnsuitedError
 
 _TABLE_BYTES = 64
 _THREE_CELLS_REVERSED = [0b000, 0b100, 0b010, 0b110, 0b001, 0b101, 0b011, 0b111]
+_BITS = np.arange(256)[:, None] >> _THREE_CELLS_REVERSED & 1
+_BITS_OF_REVERSED_CELLS = np.packbits(_BITS, bitorder="little")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +55,10 @@ class Strip:
 
     @property
     def mirror_image(self) -> Strip:
-        # [row of windows, column of windows, older three cells, next three, newest three]
-        allows = np.unpackbits(self.tables, axis=2, bitorder="little")
-        image = allows.reshape(*self.tables.shape[:2], 8, 8, 8)[:, ::-1]
-        for axis in (2, 3, 4):
-            image = image.take(_THREE_CELLS_REVERSED, axis)
-        tables = np.packbits(image, axis=4, bitorder="little").reshape(self.tables.shape)
+        # [row of windows, column of windows, older three cells, next three]: bits for the newest.
+        windows = self.tables.reshape(*self.tables.shape[:2], 8, 8)[:, ::-1]
+        image = windows.take(_THREE_CELLS_REVERSED, 2).take(_THREE_CELLS_REVERSED, 3)
+        tables = _BITS_OF_REVERSED_CELLS[image].reshape(self.tables.shape)
         # The two windows that wrap stay at the end.
         return Strip(self.cells[:, ::-1], np.roll(tables, -2, axis=1) if self.wraps else tables)
 
@@ -82,41 +82,16 @@ class Strip:
         ]
 
 
-class Layout(ABC):
-    """What a sweep runs over.
+class Grid:
+    """The box around the open cells, turned to the side from which a sweep costs least.
 
     Attributes:
         length: The rows of cells.
         width: The cells in a row.
         wraps: Whether each row's last cell is next to its first.
         is_ring: Whether the last row is next to the first, which adds two rows of windows.
+        may_pad: Whether dead columns may be added.
     """
-
-    length: int
-    width: int
-    wraps: bool = False
-    is_ring: bool = False
-
-    def can_be_as_wide_as(self, width: int) -> bool:
-        return self.width >= width
-
-    @abstractmethod
-    def strip(self, width: int) -> Strip:
-        """The layout, padded to `width` with dead columns."""
-
-
-class Cut(Layout):
-    """A ring that has been cut open."""
-
-    def __init__(self, strip: Strip) -> None:
-        (self.length, self.width), self.wraps, self._strip = strip.cells.shape, strip.wraps, strip
-
-    def strip(self, width: int) -> Strip:
-        return self._strip
-
-
-class Grid(Layout):
-    """The box around the open cells, turned to the side from which a sweep costs least."""
 
     def __init__(self, constraints: Constraints) -> None:
         transition = constraints.transition
@@ -147,6 +122,7 @@ class Grid(Layout):
         self._places, self._checks.periods = places, periods
         self.length, self.width = sides
         self.is_ring, self.wraps = map(bool, periods)
+        self.may_pad = not any(periods)
 
     def _periods(self, height: int, width: int) -> tuple[int, int]:
         """For each axis its side if the checks need it to wrap, and else 0."""
@@ -156,10 +132,18 @@ class Grid(Layout):
                 return periods
         raise UnsuitedError("it needs every check to fit a 3×3 window, with no twisted edge")
 
-    def can_be_as_wide_as(self, width: int) -> bool:
-        return self.width >= width or not (self.wraps or self.is_ring)
+    def cut_open(self, strip: Strip) -> Grid:
+        """This ring, as a strip that `Ring.cut` has made."""
+        opened = copy(self)
+        opened.length, opened.is_ring, opened._strips = (
+            len(strip.cells),
+            False,
+            {strip.width: strip},
+        )
+        return opened
 
     def strip(self, width: int) -> Strip:
+        """The cells and their tables, padded to `width` with dead columns."""
         if width not in self._strips:
             self._strips[width] = self._lay_out(width)
         return self._strips[width]

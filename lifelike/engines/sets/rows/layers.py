@@ -17,6 +17,7 @@ from lifelike.engines.native import aligned_bytes, ffi, kernels, lib, pointer
 from lifelike.engines.sets.rows.grid import Strip
 from lifelike.errors import TooLargeError
 from lifelike.model.cells import Array
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
 _Result = TypeVar("_Result")
@@ -68,13 +69,12 @@ SCORE = Entry(lib.LL_SCORE, 16, np.int16)
 REAL = Entry(lib.LL_REAL, 64, np.float64)
 WIDE_REAL = Entry(lib.LL_WIDE_REAL, 128, WIDE, to_wide(np.ones(())).item())
 
+# Why a sweep of REAL entries ends, once a product is too small for a double.
+UNDERFLOW = "its numbers have so wide a range that each needs an exponent of its own"
+
 
 class OutOfPlanesError(ArithmeticError):
     """Counts need more limbs than their layer has room for."""
-
-
-class UnderflowError(ArithmeticError):
-    """A product of REAL entries was too small for a double."""
 
 
 @dataclass(eq=False)
@@ -122,17 +122,20 @@ class Layer:
         strides = self.older_stride, self.newest_stride, self.plane_stride
         return Layer(self.memory, *strides, self.width, self.planes, self.entry)
 
+    def filled(self, source: Source, peaks: list[float]) -> Layer:
+        """Take note of what the kernel has written, given the peak of each slice."""
+        self.peak, self.exponent = max(peaks), source.exponent
+        if self.peak == math.inf:
+            raise UnsuitedError(UNDERFLOW)
+        return self
+
     @cached_property
     def native(self) -> Any:
         strides = self.newest_stride, self.older_stride, self.plane_stride
-        fields = (
-            pointer(self.memory) + self.offset,
-            *strides,
-            self.width,
-            self.planes,
-            self.entry.code,
+        contents = self.width, self.planes, self.entry.code, self.mirrored
+        return ffi.new(
+            "struct ll_layer *", (pointer(self.memory) + self.offset, *strides, *contents)
         )
-        return ffi.new("struct ll_layer *", (*fields, self.mirrored))
 
 
 @dataclass(eq=False)
@@ -163,31 +166,37 @@ def scratch_bytes(width: int, planes: int) -> int:
     return int(lib.ll_rows_scratch_bytes(min(width, lib.LL_MAX_WIDTH), planes))
 
 
-def worker_count(width: int, entry: Entry, planes: int, budget: Budget) -> int:
+def worker_count(width: int, entry: Entry, planes: int, held: int, budget: Budget) -> int:
+    """As many as are worth starting, and fit beside layers of `held` bytes."""
     if entry.traffic(width) * planes < _THREAD_TRAFFIC:
         return 1
-    return min(budget.threads, (1 << width) // entry.tile_side)
+    blocks = (1 << width) // entry.tile_side  # Each worker may hold one, during a join.
+    each = scratch_bytes(width, planes) + planes * entry.layer_bytes(width) // blocks
+    return budget.workers(each, held, most=blocks)
+
+
+def even_spans(blocks: int, slices: int, workers: int) -> list[tuple[int, int]]:
+    """The blocks in this many slices, or in more if that keeps the workers busy."""
+    slices = min(blocks, slices if workers == 1 else max(slices, 4 * workers))
+    return list(pairwise(blocks * index // slices for index in range(slices + 1)))
 
 
 class Kernel:
     """The kernel's operations on whole layers of one strip."""
 
-    def __init__(self, strip: Strip, widest: Entry, planes: int, budget: Budget) -> None:
+    def __init__(self, strip: Strip, widest: Entry, planes: int, held: int, budget: Budget) -> None:
         width = strip.width
         if width > lib.LL_MAX_WIDTH:
             raise TooLargeError(f"rows of {width} cells are past the limit of {lib.LL_MAX_WIDTH}")
-        self.width, self._wraps = width, strip.wraps
-        self._budget = budget
+        self.width, self._wraps, self._budget = width, strip.wraps, budget
         self._rows = kernels().rows
-        self._blocks = (1 << width) // widest.tile_side
-        self._workers = worker_count(width, widest, planes, budget)
+        self._workers = worker_count(width, widest, planes, held, budget)
         self._scratch = [
             pointer(aligned_bytes(scratch_bytes(width, planes))) for _ in range(self._workers)
         ]
-        slices = 1 + widest.traffic(width) // _SLICE_TRAFFIC if planes == 1 else self._blocks
-        slices = min(self._blocks, slices if self._workers == 1 else max(slices, 4 * self._workers))
-        edges = [self._blocks * index // slices for index in range(slices + 1)]
-        self._slices = list(pairwise(edges))
+        blocks = (1 << width) // widest.tile_side
+        slices = 1 + widest.traffic(width) // _SLICE_TRAFFIC if planes == 1 else blocks
+        self._slices = even_spans(blocks, slices, self._workers)
 
     def expect(self, operations: int) -> None:
         """Tell the progress bar how many more operations there will be."""
@@ -202,14 +211,10 @@ class Kernel:
         """Fill `destination` with the next layer, and return it."""
         extend = self._rows[destination.entry.code].extend
         arguments = source.native, pointer(tables), self._wraps, destination.native
-        destination.peak = max(
-            self._each_slice(
-                lambda first, last, worker: extend(*arguments, first, last, self._scratch[worker])
-            )
+        peaks = self._each_slice(
+            lambda first, last, worker: extend(*arguments, first, last, self._scratch[worker])
         )
-        if destination.peak == math.inf:
-            raise UnderflowError
-        destination.exponent = source.exponent
+        destination.filled(source, peaks)
         if destination.mirrored:
             self._each_slice(
                 lambda first, last, _: lib.ll_rows_mirror(destination.native, first, last)
@@ -227,7 +232,7 @@ class Kernel:
             lambda first, last, worker: total(*arguments, first, last, self._scratch[worker])
         )
         if not all(in_range):
-            raise UnderflowError
+            raise UnsuitedError(UNDERFLOW)
         values = (
             np.unpackbits(totals, bitorder="little") if entry is TRUTH else totals.view(entry.dtype)
         )
@@ -249,12 +254,8 @@ class Kernel:
             halves = [bottom.layer] * self._workers
         else:
             tables, entry, planes = last_row
-            halves = [
-                Layer.empty(entry, self.width, planes, one_block=True).holding(
-                    entry, planes, top.mirrored
-                )
-                for _ in self._scratch
-            ]
+            blocks = (Layer.empty(entry, self.width, planes, one_block=True) for _ in self._scratch)
+            halves = [space.holding(entry, planes, top.mirrored) for space in blocks]
         powers = top.planes + halves[0].planes - 1 + 2 * self.width * by_population
         # Padded, so that no two threads write to one cache line.
         sums = np.zeros((self._workers, powers + 8, 3), dtype=np.uint64)
@@ -284,14 +285,9 @@ class Kernel:
         """The rows that can precede these two, and their entries in `layer`."""
         rows = np.empty(1 << self.width, dtype=np.uint32)
         entries = np.empty(1 << self.width, dtype=WIDE if layer.entry is WIDE_REAL else np.uint64)
+        found = pointer(rows, "uint32_t"), pointer(entries, "uint64_t")
         count = lib.ll_rows_older(
-            layer.native,
-            pointer(tables),
-            self._wraps,
-            newest,
-            following,
-            pointer(rows, "uint32_t"),
-            pointer(entries, "uint64_t"),
+            layer.native, pointer(tables), self._wraps, newest, following, *found
         )
         return rows[:count], entries[:count]
 

@@ -71,7 +71,6 @@ class Passes:
     ) -> None:
         self._strip, self._split = strip, split
         longest = max(split.top, len(strip.tables) - split.top) + (split.bottom is None)
-        self._kernel = Kernel(strip, *reading.room(longest, strip.width), budget)
         self._mirrored = strip.width >= _MIN_MIRRORED_WIDTH and strip.is_mirrored
         # Kept from pass to pass, since the system takes long to clear fresh pages.
         self._spaces = [
@@ -79,6 +78,8 @@ class Passes:
             for rows in split.stored_rows()
             for room, planes in [reading.room(rows, strip.width)]
         ]
+        held = sum(len(space.memory) for space in self._spaces if space)
+        self._kernel = Kernel(strip, *reading.room(longest, strip.width), held, budget)
 
     def expect(self, passes: int) -> None:
         """Tell the progress bar how many more passes there will be."""

@@ -7,7 +7,6 @@ of one layer, a sweep that starts from it alone, read where it comes back.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from lifelike.engines.native import ffi, lib, pointer
 from lifelike.engines.sets.rows.grid import Strip
 from lifelike.model.cells import Array
 from lifelike.model.symmetries import orbits
+from lifelike.planning.costs import Seconds
 from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
@@ -74,12 +74,15 @@ class Ring:
     @cached_property
     def bounds(self) -> Sizes:
         """The sizes before any pruning, without building anything."""
-        if self.width > lib.LL_MAX_WIDTH:  # Only a refusal will follow.
-            return Sizes(*([base**self.width] * len(self.strip.tables) for base in (4, 8)))
         count = cache(lambda tables: _triple_count(tables, self.strip.wraps))
-        edges = [count(tables.tobytes()) for tables in self.strip.tables]
+        edges = [count(tables.tobytes()) for tables in self._budget.paced(self.strip.tables)]
         nodes = [min(4**self.width, edges[layer - 1], own) for layer, own in enumerate(edges)]
         return Sizes(nodes, edges)
+
+    @property
+    def graph_seconds(self) -> float:
+        pairs = len(self.strip.tables) << 2 * self.width
+        return pairs * Seconds.RING_PAIR + sum(self.bounds.edges) * Seconds.RING_EDGE
 
     @property
     def sizes(self) -> Sizes:
@@ -113,7 +116,9 @@ class Ring:
             if np.count_nonzero(leads_on) >= _WORTH_PRUNING * sum(map(len, pairs)):
                 break
             may_occur = leads_on
-        return pairs, list(map(self._links, pairs, pairs[1:] + pairs[:1], edges))
+        return pairs, list(
+            map(self._links, pairs, pairs[1:] + pairs[:1], self._budget.paced(edges))
+        )
 
     def _edges_to(
         self, pairs: Array, tables: Array, may_occur: Array, leads_on: Array
@@ -152,28 +157,35 @@ class Ring:
 
     def symmetries(self, marks: Array) -> list[Array]:
         """The orders of the columns that change neither the tables nor marks[row, column]."""
-        return [
-            columns
-            for columns, tables in self._moved_tables()
-            if np.array_equal(tables, self.strip.tables)
-            and np.array_equal(marks[:, columns], marks)
-        ]
-
-    def _moved_tables(self) -> Iterator[tuple[Array, Array]]:
-        columns = np.arange(self.width)
+        columns, found = np.arange(self.width), []
         for order, strip in [(columns, self.strip), (columns[::-1], self.strip.mirror_image)]:
             for shift in range(self.width if self.strip.wraps else 1):
-                yield np.roll(order, shift), np.roll(strip.tables, shift, axis=1)
+                self._budget.advance()
+                keeps_tables = np.array_equal(np.roll(strip.tables, shift, 1), self.strip.tables)
+                if keeps_tables and np.array_equal(marks[:, np.roll(order, shift)], marks):
+                    found.append(np.roll(order, shift))
+        return found
 
-    def starts(self, symmetries: list[Array], layer: int | None = None) -> Starts:
-        """The starts in this layer, or else in the smallest."""
-        if layer is None:
-            layer = int(np.argmin(self.sizes.nodes))
-        older, newest = np.divmod(self.pairs[layer], 1 << self.width)
+    def rows(self, layer: int) -> tuple[Array, Array]:
+        """[node]: its older row, and its newest."""
+        return np.divmod(self.pairs[layer], 1 << self.width)
+
+    def starts(self, symmetries: list[Array], layer: int) -> Starts:
+        older, newest = self.rows(layer)
         place_values = 1 << np.arange(self.width)
         moved_rows = (self.strip.row_cells[:, columns] @ place_values for columns in symmetries)
         found = orbits(rows[older] << self.width | rows[newest] for rows in moved_rows)
         return Starts(layer, found.leaders, found.of_item)
+
+    @cached_property
+    def upside_down(self) -> Ring:
+        """Its layer -i has the nodes of this one's layer i, since pruning works both ways alike."""
+        return Ring(self.strip.upside_down, self._budget)
+
+    def turned(self, layer: int) -> Array:
+        """[node]: its number in `upside_down`."""
+        older, newest = self.rows(layer)
+        return np.asarray(self.upside_down.pairs[-layer].searchsorted(newest << self.width | older))
 
     def cut(self, layer: int, node: int) -> Strip:
         """The fillings with this node, as a strip that begins and ends with its two rows."""

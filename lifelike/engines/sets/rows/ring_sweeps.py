@@ -4,54 +4,35 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from decimal import Decimal
+from contextlib import suppress
 from functools import cached_property
 from itertools import zip_longest
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from lifelike.engines.carriers.reals import WIDE, to_wide, wide_sum
+from lifelike.engines.carriers import Reals, Truth
+from lifelike.engines.carriers.reals import WIDE, on_one_scale, to_wide, wide_product
+from lifelike.engines.native import lib
 from lifelike.engines.sets.rows import counting
-from lifelike.engines.sets.rows.grid import Layout
-from lifelike.engines.sets.rows.laps import (
-    LANES,
-    Lap,
-    Laps,
-    batches_together,
-    line_bytes,
-    step_traffic,
-)
-from lifelike.engines.sets.rows.layers import REAL, SCORE, WIDE_REAL, Entry, UnderflowError
+from lifelike.engines.sets.rows.laps import LANES, Lap, Laps, Reader, lap_costs
+from lifelike.engines.sets.rows.layers import Entry
 from lifelike.engines.sets.rows.passes import Sums
 from lifelike.engines.sets.rows.readings import Counting, InLimbs, Read, Reading
-from lifelike.engines.sets.rows.real_sweep import (
-    SharedExponentSweep,
-    WideSweep,
-    require_no_negatives,
-)
 from lifelike.engines.sets.rows.ring import Ring, Sizes, Starts
-from lifelike.engines.sets.rows.sweeps import ScoredTruthSweep, ScoreSweep, WeightedSweep
+from lifelike.engines.sets.rows.sweeps import RowsSweep, WeightedSweep
 from lifelike.engines.sets.sweeping import Decision, Sweep
 from lifelike.model.cells import Array
-from lifelike.planning.costs import Bytes, Seconds, Threshold, rough_float
+from lifelike.planning.costs import Bytes, Threshold
 from lifelike.planning.offers import Plan
-from lifelike.resources import Budget
-
-
-def graph_seconds(ring: Ring) -> float:
-    pairs = len(ring.strip.tables) << 2 * ring.width
-    return (
-        rough_float(pairs) * Seconds.RING_PAIR
-        + rough_float(sum(ring.bounds.edges)) * Seconds.RING_EDGE
-    )
 
 
 class RingSweep(Sweep):
-    """What the carriers share. Their totals by start are zero where there is no filling."""
+    """The counterpart of a sweep from end to end. Its totals are zero where there is no filling."""
 
-    def __init__(self, grid: Layout, ring: Ring, carrier: Any, budget: Budget) -> None:
-        self.grid, self.ring, self.carrier, self.budget = grid, ring, carrier, budget
+    def __init__(self, ring: Ring, straight: RowsSweep) -> None:
+        self.ring, self.straight, self.budget = ring, straight, straight.budget
+        self.length = len(ring.strip.tables)
 
     @abstractmethod
     def room(self) -> tuple[Entry, int]:
@@ -61,171 +42,168 @@ class RingSweep(Sweep):
         """How many sweeps from each start it may take."""
         return 1
 
-    def marks(self) -> Array:
-        """[row, column]: what a symmetry must keep, apart from the tables."""
-        return self.ring.strip.cells >= 0
-
     @cached_property
     def symmetries(self) -> list[Array]:
-        return self.ring.symmetries(self.marks())
+        return self.ring.symmetries(self.straight.marks())
 
-    def plan(self, sizes: Sizes, layers: int = 1) -> Plan:
-        """The cost with a graph of these sizes, starting from this many layers in turn."""
-        (entry, planes), length, width = self.room(), len(sizes.nodes), self.ring.width
-        starts = (min if layers == 1 else max)(sizes.nodes) // len(self.symmetries) + 1
-        batches, together = -(-starts // LANES), batches_together(sizes, entry, planes, starts)
-        traffic = batches * sum(step_traffic(sizes, entry)) * (planes + 1) // 2
-        seconds = rough_float(traffic) * Seconds.RING_BYTE
-        seconds += rough_float(batches // together + 1) * length * Seconds.RING_STEP
-        edges = self.ring.bounds.edges
-        held = Bytes.RING_PAIR * (length + 4 << 2 * width) + Bytes.RING_EDGE * (
-            sum(edges) + max(edges)
-        )
-        held += 2 * together * planes * max(sizes.nodes) * line_bytes(entry)
-        seconds = graph_seconds(self.ring) + layers * self.passes() * seconds
-        return Plan(
-            "rows",
-            width,
-            held,
-            seconds,
-            self.budget.threads if seconds > Threshold.WORTH_THREADS else 1,
-        )
+    @cached_property
+    def starts(self) -> Starts:
+        return self.ring.starts(self.symmetries, int(np.argmin(self.ring.sizes.nodes)))
 
-    def starts(self, layer: int | None = None) -> Starts:
-        return self.ring.starts(self.symmetries, layer)
+    def plan(self, sizes: Sizes) -> Plan:
+        """The cost with a graph of these sizes. A sweep both ways keeps every other layer."""
+        (entry, planes), length, width = self.room(), self.length, self.ring.width
+        both = self.straight.keeps_layers and isinstance(self.straight.carrier, Truth | Reals)
+        ways, kept = (2, length // 2) if both else (1, 0)
+        starts = min(sizes.nodes) // len(self.symmetries) + 1
+        seconds, layer_bytes = lap_costs(sizes, entry, planes, kept, starts)
+        seconds = ways * (self.ring.graph_seconds + self.passes() * seconds)
+        edges, pairs = self.ring.bounds.edges, length + 4 << 2 * width
+        held = ways * (Bytes.RING_PAIR * pairs + Bytes.RING_EDGE * (sum(edges) + max(edges)))
+        held += (2 * ways * planes + kept) * layer_bytes
+        threads = self.budget.threads if seconds > Threshold.WORTH_THREADS else 1
+        return Plan("rows", width, held, seconds, threads)
 
-    def by_start(self, starts: Starts) -> Array:
+    def by_start(self) -> Array:
         """[node of the starts' layer]: the total of the fillings with it."""
         raise TypeError(f"{type(self).__name__} gives only a total")
-
-    def option_totals(self) -> list[tuple[Decision, Array]] | None:
-        """A step is two rows, and its options are their layer's nodes."""
-        strip, totals = self.ring.strip, []
-        for layer in range(0, len(strip.cells), 2):
-            by_start = self.by_start(self.starts(layer))
-            if not np.count_nonzero(by_start):
-                return None
-            cells = strip.cells.take([layer, layer + 1], axis=0, mode="wrap").ravel()
-            rows = np.divmod(self.ring.pairs[layer], 1 << strip.width)
-            states = np.hstack([strip.row_cells[row] for row in rows])
-            totals.append((Decision(cells[cells >= 0], states[:, cells >= 0]), by_start))
-        return totals
 
 
 class CountRing(RingSweep):
     def room(self) -> tuple[Entry, int]:
-        return InLimbs(self.ring.width).room(len(self.ring.strip.tables), self.ring.width)
+        return InLimbs(self.ring.width).room(self.length, self.ring.width)
 
-    def by_start(self, starts: Starts) -> Array:
-        reading, totals = InLimbs(self.ring.width), np.zeros(len(starts.leaders), dtype=object)
-        laps = Laps(self.ring, starts, *self.room(), self.budget)
-        for lap in laps.run(reading.first_entry, lambda layer, row: reading.read(layer)):
+    def by_start(self) -> Array:
+        reading, totals = InLimbs(self.ring.width), np.zeros(len(self.starts.leaders), dtype=object)
+        laps = Laps(self.ring, self.starts, *self.room(), self.budget)
+        for lap in laps.run(reading.first_entry, lambda layer, step: reading.read(layer)):
             totals[lap.classes] = reading.number(lap.values.astype(object))
-        return np.asarray(totals[starts.classes])
+        return np.asarray(totals[self.starts.classes])
 
     def total(self) -> int:
-        return int(self.by_start(self.starts()).sum())
+        return int(self.by_start().sum())
 
 
 class PolynomialRing(RingSweep):
     def room(self) -> tuple[Entry, int]:
-        return Counting(by_population=True).room(len(self.ring.strip.tables), self.ring.width)
+        return Counting(by_population=True).room(self.length, self.ring.width)
 
     def passes(self) -> int:
         cells = self.ring.strip.cells.size
         return 1 if cells < 63 else counting.most_passes(cells, self.ring.width)
 
     def total(self) -> list[int]:
-        starts = self.starts()
-        laps = Laps(self.ring, starts, *self.room(), self.budget)
-        return counting.by_residues(_PolynomialPasses(laps, starts), True, self.ring.width)
-
-
-class _PolynomialPasses:
-    def __init__(self, laps: Laps, starts: Starts) -> None:
-        self._laps, self._class_sizes = laps, np.bincount(starts.classes).astype(object)
+        return counting.by_residues(self, True, self.ring.width)
 
     def expect(self, passes: int) -> None:
         """Laps announce their own work."""
 
     def run(self, reading: Reading) -> Sums:
+        laps = Laps(self.ring, self.starts, *self.room(), self.budget)
+        class_sizes = np.bincount(self.starts.classes).astype(object)
         counts: list[int] = []
         exponent = 0
-        for lap in self._laps.run(reading.first_entry, lambda layer, row: reading.read(layer)):
-            own = lap.values.astype(object) @ self._class_sizes[lap.classes] << lap.exponent
+        for lap in laps.run(reading.first_entry, lambda layer, step: reading.read(layer)):
+            own = lap.values.astype(object) @ class_sizes[lap.classes] << lap.exponent
             counts = [sum(terms) for terms in zip_longest(counts, own, fillvalue=0)]
             exponent = max(exponent, lap.exponent)
         return Sums([-(-count >> exponent) for count in counts], exponent)
 
 
-class _WeightedRing(RingSweep):
-    """It weighs rows just as a sweep from end to end does."""
+class WeightedRing(RingSweep):
+    """It weighs rows just as its counterpart does."""
 
-    def laps(self, kind: type[WeightedSweep], starts: Starts) -> Iterator[Lap]:
-        sweep, cells = kind(self.grid, self.carrier, self.budget), self.ring.strip.cells
-        return Laps(self.ring, starts, kind.entry, 1, self.budget).run(
-            kind.entry, lambda layer, row: Read(sweep.read(layer, cells[row]), kind.entry, 1)
-        )
-
-
-class ScoreRing(_WeightedRing):
-    """A total by start is its best score plus one."""
-
-    kind: ClassVar[type[ScoreSweep]] = ScoreSweep
+    straight: WeightedSweep
 
     def room(self) -> tuple[Entry, int]:
-        self.kind(self.grid, self.carrier, self.budget).require_range()
-        return SCORE, 1
+        return self.straight.entry, 1
 
-    def by_start(self, starts: Starts) -> Array:
-        totals = np.zeros(len(starts.leaders), dtype=np.int16)
-        for lap in self.laps(self.kind, starts):
-            totals[lap.classes] = lap.values[0]
-        return np.asarray(totals[starts.classes])
+    @cached_property
+    def _cells(self) -> Array:
+        """[step]: its older row. The first two come again at the end, where they weigh nothing."""
+        cells = np.roll(self.ring.strip.cells, -self.starts.layer, axis=0)
+        return np.concatenate([cells, np.full_like(cells[:2], -1)])
 
-    def total(self) -> int | None:
-        best = int(self.by_start(self.starts()).max(initial=0))
-        return best - 1 if best else None
+    def _reader(self, cells: Array) -> Reader:
+        sweep = self.straight
+        return lambda layer, step: Read(sweep.read(layer, cells[step]), sweep.entry, 1)
 
+    def _laps(self) -> Iterator[Lap]:
+        laps = Laps(self.ring, self.starts, *self.room(), self.budget)
+        return laps.run(self.straight.entry, self._reader(self._cells))
 
-class TruthRing(ScoreRing):
-    kind = ScoredTruthSweep
+    def by_start(self) -> Array:
+        sweep = self.straight
+        totals = sweep.values(np.zeros(len(self.starts.leaders), sweep.entry.dtype), 0)
+        for lap in self._laps():
+            totals[lap.classes] = sweep.values(lap.values[0], lap.exponent)
+        return np.asarray(totals[self.starts.classes])
 
-    def nodes_that_occur(self, starts: Starts) -> Iterator[int]:
+    def total(self) -> Any | None:
+        if isinstance(self.straight.carrier, Truth):  # One filling settles it.
+            return next(self.nodes_that_occur(), None) is not None
+        totals = self.by_start()
+        return self.straight.summed(totals) if np.count_nonzero(totals) else None
+
+    def nodes_that_occur(self) -> Iterator[int]:
         """Those in some filling, found a few at a time."""
-        for lap in self.laps(self.kind, starts):
+        for lap in self._laps():
             for found in np.flatnonzero(lap.values[0]) + lap.classes.start:
-                yield from np.flatnonzero(starts.classes == found).tolist()
+                yield from np.flatnonzero(self.starts.classes == found).tolist()
 
-    def total(self) -> bool:
-        return next(self.nodes_that_occur(self.starts()), None) is not None
+    def option_totals(self) -> list[tuple[Decision, Array]] | None:
+        """A step is two rows, and its options are their layer's nodes."""
+        ring, sweep, found = self.ring, self.straight, []
+        for step, totals in self.budget.paced(self._paths().items()):
+            if not np.count_nonzero(totals):
+                return None
+            layer, cells = (self.starts.layer + step) % self.length, self._cells[step : step + 2]
+            for own_cells, rows in zip(cells, ring.rows(layer), strict=True):
+                totals = sweep.weighed(totals, own_cells, rows)
+            # Only leaders were started from, so the nodes of a class share what they got.
+            classes = ring.starts(self.symmetries, layer).classes
+            shares = np.bincount(classes, on_one_scale(totals)[0]) / np.bincount(classes)
+            states = np.hstack([ring.strip.row_cells[rows] for rows in ring.rows(layer)])
+            decision = Decision(cells[cells >= 0], states[:, cells.ravel() >= 0])
+            found.append((decision, to_wide(shares[classes])))
+        return found
+
+    def _paths(self) -> dict[int, Array]:
+        """[even step][node]: the laps that reach it from the start, times those from the end."""
+        ring, starts, length, entry = self.ring, self.starts, self.length, self.straight.entry
+        turned = {step: ring.turned((starts.layer + step) % length) for step in range(0, length, 2)}
+        ends = starts._replace(layer=-starts.layer % length, leaders=turned[0][starts.leaders])
+        down = Laps(ring, starts, entry, 1, self.budget, length // 2)
+        up = Laps(ring.upside_down, ends, entry, 1, self.budget, length // 2)
+        totals = {step: np.zeros(len(nodes), WIDE) for step, nodes in turned.items()}
+        class_sizes = np.append(np.bincount(starts.classes), np.zeros(-len(starts.leaders) % LANES))
+        for classes in down.groups:
+            kept, sizes = {}, class_sizes[classes]
+            for step, lap in enumerate(down.layers(classes, entry, self._reader(self._cells))):
+                if step in totals:
+                    kept[step] = lap.values[0].copy(), lap.exponent
+            for back, lap in enumerate(up.layers(classes, entry, self._reader(self._cells[::-1]))):
+                if (step := length - back) in kept:
+                    entries, exponent = kept.pop(step)
+                    facing = lap.values[0].take(turned[step], axis=1)
+                    paths = _products(entries, facing, sizes, exponent + lap.exponent)
+                    totals[step] = _sums(np.stack([totals[step], paths]), 0)
+        return totals
 
 
-class RealRing(_WeightedRing):
-    def room(self) -> tuple[Entry, int]:
-        require_no_negatives(self.carrier)
-        return REAL, 1
+def _products(first: Array, second: Array, class_sizes: Array, exponent: int) -> Array:
+    """[node]: as wide reals, the sum over the starts of entries [batch, node, lane]."""
+    sizes = class_sizes.reshape(-1, 1, LANES)
+    if first.dtype != WIDE:
+        with suppress(FloatingPointError), np.errstate(under="raise"):
+            return to_wide((first * second @ sizes.mT).sum(axis=(0, 2)), exponent)
+        first, second = to_wide(first, exponent), to_wide(second)
+    return _sums(wide_product(wide_product(first, second), to_wide(sizes)), (0, 2))
 
-    def marks(self) -> Array:
-        cells = self.ring.strip.cells
-        return np.where(cells[..., None] >= 0, self.carrier.weights[cells, :2], 1.0)
 
-    def by_start(self, starts: Starts) -> Array:
-        totals = np.zeros(len(starts.leaders), dtype=WIDE)
-        try:
-            for lap in self.laps(SharedExponentSweep, starts):
-                totals[lap.classes] = to_wide(lap.values[0], lap.exponent)
-            return np.asarray(totals[starts.classes])
-        except UnderflowError:
-            pass  # Leaving this block frees the first sweep's layers.
-        sizes = self.ring.sizes
-        WideSweep.require_room(
-            self.plan(sizes).peak_bytes + max(sizes.nodes) * line_bytes(WIDE_REAL), self.budget
-        )
-        for lap in self.laps(WideSweep, starts):
-            totals[lap.classes] = lap.values[0]
-        return np.asarray(totals[starts.classes])
-
-    def total(self) -> Decimal | None:
-        totals = self.by_start(self.starts())
-        return wide_sum(totals) if np.count_nonzero(totals) else None
+def _sums(wide: Array, axes: int | tuple[int, ...]) -> Array:
+    """Along these axes, each sum on a scale of its own."""
+    largest = wide["exponent"].max(axes, keepdims=True)
+    with np.errstate(under="ignore"):
+        terms = np.ldexp(wide["mantissa"], wide["exponent"] - largest)
+    return to_wide(terms.sum(axes), largest.squeeze(axes) - lib.LL_EXPONENT_BIAS)

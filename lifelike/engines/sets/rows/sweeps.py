@@ -6,7 +6,6 @@ does not yet hold the weight of either.
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, ClassVar
@@ -15,7 +14,7 @@ import numpy as np
 
 from lifelike.engines.native import lib
 from lifelike.engines.sets.rows import costs
-from lifelike.engines.sets.rows.grid import Layout, Strip
+from lifelike.engines.sets.rows.grid import Grid, Strip
 from lifelike.engines.sets.rows.layers import SCORE, TRUTH, Entry, Kernel, Layer, Source
 from lifelike.engines.sets.sweeping import Decision, Sweep, Walk
 from lifelike.model.cells import Array
@@ -32,17 +31,20 @@ class RowsSweep(Sweep):
         entry: The widest kind of entry that it plans for.
         width: The cells in a row, which a small grid is padded to.
         rows: The rows of windows.
+        keeps_layers: Whether it is for a walk or for both ways, and not for a total.
     """
 
     entry: ClassVar[Entry]
 
-    def __init__(self, grid: Layout, carrier: Any, budget: Budget) -> None:
+    def __init__(self, grid: Grid, carrier: Any, budget: Budget, keeps_layers: bool) -> None:
         self.grid, self.carrier, self.budget = grid, carrier, budget
-        self.width, self.rows = (
-            max(grid.width, self.entry.min_width),
-            grid.length - 2 * (not grid.is_ring),
-        )
+        self.keeps_layers, self.width = keeps_layers, max(grid.width, self.entry.min_width)
+        self.rows = grid.length - 2 * (not grid.is_ring)
         self.shape = costs.Shape(self.width, self.rows, grid.wraps)
+        self.require_range()
+
+    def require_range(self) -> None:
+        """Raise UnsuitedError unless its entries can hold the carrier's values."""
 
     @property
     def strip(self) -> Strip:
@@ -50,23 +52,37 @@ class RowsSweep(Sweep):
 
     @cached_property
     def kernel(self) -> Kernel:
-        return Kernel(self.strip, self.entry, 1, self.budget)
+        held = (1 + self.keeps_layers * self.rows) * self.entry.layer_bytes(self.width)
+        return Kernel(self.strip, self.entry, 1, held, self.budget)
 
-    def plan(self, keeps_layers: bool) -> Plan:
-        layers, sweeps = (self.rows + 1, 2) if keeps_layers else (1, 1)
-        return costs.sweep_plan(self.shape, self.entry, layers, sweeps, self.budget)
+    def plan(self) -> Plan:
+        """Past the kernel's width only a refusal can follow, so nothing is laid out for that."""
+        if self.keeps_layers:
+            return costs.sweep_plan(self.shape, self.entry, self.rows + 1, 2, self.budget)
+        return RowsSweep.total_plan(self) if self.width > lib.LL_MAX_WIDTH else self.total_plan()
+
+    def total_plan(self) -> Plan:
+        return costs.sweep_plan(self.shape, self.entry, 1, 1, self.budget)
+
+    def marks(self) -> Array:
+        """[row, column]: what a symmetry must keep, apart from the tables."""
+        return self.strip.cells >= 0
+
+    def weighed(self, totals: Array, cells: Array, rows: Array | slice) -> Array:
+        """The totals for these values of a row of cells, times the weight of each."""
+        return totals
 
 
 class WeightedSweep(RowsSweep):
     """A sweep whose entries have one fixed size. Subclasses say how a row's weight applies."""
 
-    @abstractmethod
     def read(self, layer: Layer, older_cells: Array) -> Source:
         """How to read a layer with its older row's weight."""
+        return Source(layer)
 
-    @abstractmethod
-    def weighed(self, totals: Array, source: Source, newest_cells: Array) -> Array:
-        """The kernel's totals for each newest row, times that row's weight."""
+    def values(self, entries: Array, exponent: int) -> Array:
+        """What the entries of a layer with this exponent stand for."""
+        return entries
 
     def layers(self, strip: Strip, in_place: bool) -> Iterator[Layer]:
         """Each layer in turn, up to the last or to one that is all zero."""
@@ -81,10 +97,6 @@ class WeightedSweep(RowsSweep):
             if not layer.peak:
                 return
 
-    def all_layers(self) -> list[Layer] | None:
-        layers = list(self.layers(self.strip, in_place=False))
-        return layers if layers[-1].peak else None
-
     def last_layer(self, strip: Strip) -> Layer | None:
         for layer in self.layers(strip, in_place=True):
             if not layer.peak:
@@ -94,11 +106,27 @@ class WeightedSweep(RowsSweep):
     def row_totals(self, layer: Layer, cells: Array, facing: Layer | None = None) -> Array:
         """[newest row]: the total of the fillings with it. `cells` is the older and newest rows."""
         source = self.read(layer, cells[0])
-        return self.weighed(self.kernel.total(source, self.entry, 1, facing)[0], source, cells[1])
+        totals = self.values(self.kernel.total(source, self.entry, 1, facing)[0], source.exponent)
+        return self.weighed(totals, cells[1], slice(None))
+
+    def total(self) -> Any | None:
+        if (layer := self.last_layer(self.strip)) is None:
+            return None
+        return self.summed(self.row_totals(layer, self.strip.cells[-2:]))
+
+    def summed(self, totals: Array) -> Any:
+        """The carrier's sum of some totals, which are not all zero."""
+        return True
+
+    def walk(self) -> Walk | None:
+        layers = list(self.layers(self.strip, in_place=False))
+        if not layers[-1].peak:
+            return None
+        return RowsWalk(self, layers, self.row_totals(layers[-1], self.strip.cells[-2:]))
 
     def option_totals(self) -> list[tuple[Decision, Array]] | None:
-        downward = self.all_layers()
-        if downward is None:
+        downward = list(self.layers(self.strip, in_place=False))
+        if not downward[-1].peak:
             return None
         cells, totals = self.strip.cells, []
         for upward in self.layers(self.strip.upside_down, in_place=True):
@@ -128,23 +156,19 @@ class RowsWalk(Walk):
         if depth == 0:
             rows = np.flatnonzero(self._last_row_totals)
             return rows, self._last_row_totals[rows]
-        return self._sweep.kernel.older_rows(self._layers[-depth], self._tables(depth), *place)
+        sweep = self._sweep
+        rows, totals = sweep.kernel.older_rows(self._layers[-depth], self._tables(depth), *place)
+        return rows, sweep.weighed(totals, sweep.strip.cells[-1 - depth], rows)
 
 
 class TruthSweep(WeightedSweep):
     entry = TRUTH
 
-    def plan(self, keeps_layers: bool) -> Plan:
-        if keeps_layers or self.width > lib.LL_MAX_WIDTH or not self.strip.has_equal_halves:
-            return super().plan(keeps_layers)
+    def total_plan(self) -> Plan:
+        if not self.strip.has_equal_halves:
+            return super().total_plan()
         half, layers = (self.rows + 1) // 2, 1 + self.rows % 2
         return costs.sweep_plan(self.shape._replace(rows=half), TRUTH, layers, 1, self.budget)
-
-    def read(self, layer: Layer, older_cells: Array) -> Source:
-        return Source(layer)
-
-    def weighed(self, totals: Array, source: Source, newest_cells: Array) -> Array:
-        return totals
 
     def total(self) -> bool:
         """One sweep serves as both halves where they are equal."""
@@ -160,11 +184,6 @@ class TruthSweep(WeightedSweep):
             bottom = self.kernel.extend(Source(top), strip.upside_down.tables[half], space)
         return bool(self.row_totals(top, strip.cells[half:], facing=bottom).any())
 
-    def walk(self) -> Walk | None:
-        if (layers := self.all_layers()) is None:
-            return None
-        return RowsWalk(self, layers, self.row_totals(layers[-1], self.strip.cells[-2:]))
-
 
 class ScoreSweep(WeightedSweep):
     """An entry is the best score plus one, so that zero can mean no filling."""
@@ -174,10 +193,6 @@ class ScoreSweep(WeightedSweep):
     def require_range(self) -> None:
         if (self.rows + 2) * self.width > _MAX_SCORE:
             raise UnsuitedError(f"it finds populations of up to {_MAX_SCORE:,} cells")
-
-    def plan(self, keeps_layers: bool) -> Plan:
-        self.require_range()
-        return super().plan(keeps_layers)
 
     def gains(self, cells: Array) -> Array:
         """[row as bits]: what its cells score."""
@@ -189,38 +204,17 @@ class ScoreSweep(WeightedSweep):
     def read(self, layer: Layer, older_cells: Array) -> Source:
         return Source(layer, self.gains(older_cells))
 
-    def weighed(self, totals: Array, source: Source, newest_cells: Array) -> Array:
-        return np.where(totals, totals + self.gains(newest_cells), 0)
+    def weighed(self, totals: Array, cells: Array, rows: Array | slice) -> Array:
+        return np.where(totals, totals + self.gains(cells)[rows], 0)
 
-    def total(self) -> int | None:
-        if (layer := self.last_layer(self.strip)) is None:
-            return None
-        return int(self.row_totals(layer, self.strip.cells[-2:]).max()) - 1
-
-    def walk(self) -> Walk | None:
-        if (layers := self.all_layers()) is None:
-            return None
-        return _ScoreWalk(self, layers, self.row_totals(layers[-1], self.strip.cells[-2:]))
+    def summed(self, totals: Array) -> int:
+        return int(totals.max()) - 1
 
 
-class ScoredTruthSweep(ScoreSweep):
+class ScoredTruthSweep(WeightedSweep):
     """Truth as a score that no cell adds to, for rows that cannot be padded to a tile of bits."""
 
-    def require_range(self) -> None:
-        pass
+    entry = SCORE
 
-    def gains(self, cells: Array) -> Array:
-        return np.zeros(1 << self.width, dtype=np.int16)
-
-    def total(self) -> bool:
-        return super().total() is not None
-
-
-class _ScoreWalk(RowsWalk):
-    _sweep: ScoreSweep
-
-    def branches(self, depth: int, place: Any) -> tuple[Array, Array]:
-        rows, scores = super().branches(depth, place)
-        if depth:  # A layer lacks the weight of its older row.
-            scores = scores + self._sweep.gains(self._sweep.strip.cells[-1 - depth])[rows]
-        return rows, scores
+    def read(self, layer: Layer, older_cells: Array) -> Source:
+        return Source(layer, np.zeros(1 << self.width, dtype=np.int16))

@@ -14,12 +14,14 @@ from lifelike.model.constraints import Constraints
 from lifelike.model.relations import Operands, Relation, open_checks
 from lifelike.model.transition import Transition
 from lifelike.planning.costs import Bytes, Threshold
+from lifelike.resources import Budget
 
 Clauses = list[list[int]]
 
 # Up to this many two-state variables, a check becomes clauses on those variables alone.
 _MOST_DIRECT_SLOTS = 10
-_CHECKS_PER_BATCH = 256
+_CHECKS_PER_BATCH, _CLAUSES_PER_BATCH = 256, 1 << 17
+_MOST_LITERALS_OF_A_SMALL_CHECK = 256
 
 
 def formula_bytes(constraints: Constraints) -> int:
@@ -66,20 +68,25 @@ class Encoding:
         values = np.array([model[: self.cell_variables] for model in models], dtype=np.int64)
         return np.asarray((values[:, abs(literals) - 1] == literals).argmax(axis=2), dtype=np.int16)
 
-    def batches(self, switches: Array | None = None) -> Iterator[Clauses]:
+    def batches(self, budget: Budget, switches: Array | None = None) -> Iterator[Clauses]:
         """All the clauses. A check whose entry in `switches` is not 0 holds only under it."""
         yield from self._domains()
         constraints = self._constraints
         by_operands: dict[tuple[Operands, bool], list[list[int]]] = defaultdict(list)
-        checks = open_checks(constraints, np.arange(len(constraints.allowed)))
-        for check, (variables, operands) in enumerate(checks):
+        checks = open_checks(constraints, constraints.scopes, np.arange(len(constraints.allowed)))
+        for check, (variables, operands) in enumerate(budget.paced(checks)):
             switch = 0 if switches is None else int(switches[check])
             by_operands[operands, bool(switch)].append([*variables, switch])
         for (operands, is_switched), members in by_operands.items():
-            template = _template(constraints.transition, operands, len(members[0]) - 1)
+            transition, slots = constraints.transition, len(members[0]) - 1
+            if slots * transition.states <= _MOST_LITERALS_OF_A_SMALL_CHECK:
+                template = _small_template(transition, operands, slots)
+            else:
+                template = _template(transition, operands, slots, budget)
             extras = int(max((abs(clauses).max(initial=0) for clauses in template), default=0))
-            for first in range(0, len(members), _CHECKS_PER_BATCH):
-                batch = np.array(members[first : first + _CHECKS_PER_BATCH])
+            at_once = min(_CHECKS_PER_BATCH, 1 + _CLAUSES_PER_BATCH // sum(map(len, template), 1))
+            for first in range(0, len(members), at_once):
+                batch = np.array(members[first : first + at_once])
                 own = self.literals[batch[:, :-1]].reshape(len(batch), -1)
                 fresh = self.new_variables(len(batch) * max(0, extras - own.shape[1]))
                 table = np.hstack([-batch[:, -1:], own, fresh.reshape(len(batch), -1)])
@@ -101,20 +108,24 @@ class Encoding:
 
 
 @lru_cache(maxsize=1024)
-def _template(transition: Transition, operands: Operands, slots: int) -> list[Array]:
+def _small_template(transition: Transition, operands: Operands, slots: int) -> list[Array]:
+    return _template(transition, operands, slots, Budget())
+
+
+def _template(
+    transition: Transition, operands: Operands, slots: int, budget: Budget
+) -> list[Array]:
     relation = Relation.from_operands(transition, operands, slots)
     is_direct = transition.states == 2 and slots <= _MOST_DIRECT_SLOTS
-    return _prime_clauses(relation) if is_direct else _diagram_clauses(relation)
+    return _prime_clauses(relation) if is_direct else _diagram_clauses(relation, budget)
 
 
 def _instantiate(clauses: Array, table: Array, is_switched: bool) -> Clauses:
     """`table` is [check, template literal], with the negated switch at 0."""
     signs = np.sign(clauses)
     if is_switched:
-        clauses, signs = (
-            np.hstack([clauses, np.zeros((len(clauses), 1), dtype=int)]),
-            np.hstack([signs, np.ones((len(signs), 1), dtype=int)]),
-        )
+        clauses = np.hstack([clauses, np.zeros((len(clauses), 1), dtype=int)])
+        signs = np.hstack([signs, np.ones((len(signs), 1), dtype=int)])
     literals = table.take(np.abs(clauses).astype(np.intp), axis=1) * signs
     return list(literals.reshape(len(table) * len(clauses), clauses.shape[1]).tolist())
 
@@ -150,18 +161,20 @@ def _without_redundant(cubes: Array) -> Array:
     return np.asarray(cubes[kept])
 
 
-def _diagram_clauses(relation: Relation) -> list[Array]:
+def _diagram_clauses(relation: Relation, budget: Budget) -> list[Array]:
     """A literal for each node of the check's diagram; a node and a state imply the next node."""
     slots, states = relation.codes.shape
     if not slots:
         return [] if relation.holds(np.array(relation.offset)) else [np.empty((1, 0), dtype=int)]
     first_node = slots * states + 1
     pairs, triples = [], []
-    for slot, moves in enumerate(relation.diagram()):
+    for slot, moves in enumerate(budget.paced(relation.diagram(budget))):
         node, state = np.indices(moves.shape)
         following = first_node + len(moves) + moves
         clauses = np.stack([-(first_node + node), -(1 + slot * states + state), following], axis=-1)
         pairs.append(clauses[moves < 0][:, :2])
         triples.append(clauses[moves >= 0])
         first_node += len(moves)
-    return [np.array([[slots * states + 1]]), np.concatenate(pairs), np.concatenate(triples)]
+    if first_node * states < _CLAUSES_PER_BATCH:  # Fewer arrays are quicker to fill in.
+        pairs, triples = [np.concatenate(pairs)], [np.concatenate(triples)]
+    return [np.array([[slots * states + 1]]), *pairs, *triples]

@@ -37,7 +37,7 @@ class Solver:
         self.meanwhile: Callable[[float], None] = lambda seconds: None
 
     def load(self, encoding: Encoding, switches: Array | None = None) -> None:
-        clauses = chain.from_iterable(encoding.batches(switches))
+        clauses = chain.from_iterable(encoding.batches(self._budget, switches))
         while batch := list(islice(clauses, _CLAUSES_PER_CALL)):
             self.add(batch)
             self.effort_spent += Nominal.CLAUSE * len(batch)

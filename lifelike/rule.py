@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
-from lifelike.analysis.patterns import distribution
 from lifelike.analysis.patterns.basin import Basin, explore_basin
-from lifelike.analysis.patterns.distribution import Distribution
+from lifelike.analysis.patterns.distribution import Distribution, Sampling, count_distribution
 from lifelike.analysis.patterns.questions import minimal_orphan
 from lifelike.analysis.soups import noisy_mean_field, simulation
 from lifelike.analysis.soups.blocks import Blocks, count_blocks
@@ -425,12 +424,11 @@ class Rule:
             >>> found.counts, found.multiplicities
             ((140, 372), (1, 1))
         """
-        question = distribution.ask(
-            self._automaton, shape, boundary, bins, by_population, samples, density, seed
-        )
+        sampling, wrap = Sampling(samples, density, seed), partial(Pattern, rule=self)
         with Runner(**options) as runner:
-            wrap = partial(Pattern, rule=self)
-            return distribution.count_distribution(question, wrap, runner)
+            return count_distribution(
+                self._automaton, shape, boundary, bins, by_population, sampling, wrap, runner
+            )
 
     def simulate(
         self,

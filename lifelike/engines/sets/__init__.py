@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lifelike.engines.sets.cone import ConeEngine
+from lifelike.engines.sets.cone.engine import ConeEngine
 from lifelike.engines.sets.frontier import FrontierEngine
 from lifelike.engines.sets.listing import ContradictionEngine
 from lifelike.engines.sets.local.engine import LocalEngine

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,7 +22,6 @@ _SCATTER = 317
 
 
 def offer(cone: LightCone, budget: Budget) -> Offer:
-    cone = _without_spare_places(cone)
     seconds, shard_bytes = _costs(cone)
     # With less memory than it would like, a shard works in blocks.
     peak_bytes = max(least_bytes(cone), min(shard_bytes, budget.memory_limit))
@@ -33,7 +31,6 @@ def offer(cone: LightCone, budget: Budget) -> Offer:
 
 def count_soups(cone: LightCone, budget: Budget) -> list[int]:
     """[population]: the soups that the goal accepts."""
-    cone = _without_spare_places(cone)
     rows, counts = _rows(cone), np.zeros(POWERS, dtype=object)
 
     def merge(number: int, result: bytes) -> None:
@@ -76,11 +73,6 @@ class _Shards:
         with self._lock:
             self._tables = self._tables or Tables(self._cone, budget)
         return " ".join(map(str, MiddleRow(self._tables, row, budget).count())).encode()
-
-
-def _without_spare_places(cone: LightCone) -> LightCone:
-    """Hold dead the places of the square that are no cells."""
-    return replace(cone, known=np.where(cone.is_cell, cone.known, 0))
 
 
 def _costs(cone: LightCone) -> tuple[float, int]:

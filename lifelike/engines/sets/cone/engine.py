@@ -61,7 +61,9 @@ def _light_cone(constraints: Constraints) -> LightCone:
     side, cells = 2 * depth + 1, constraints.positions - corner
     if depth > _MAX_DEPTH or cells.min() < 0 or cells.max() >= side:
         raise UnsuitedError(_TAKES)
-    known, is_cell = np.full((side, side), ANY), np.zeros((side, side), dtype=bool)
+    # Places of the square that are no cells are held dead at depth 4, and divided out below that.
+    spare = 0 if depth == _MAX_DEPTH else ANY
+    known, is_cell = np.full((side, side), spare), np.zeros((side, side), dtype=bool)
     rows, columns = cells.T
     known[rows, columns], is_cell[rows, columns] = fixed[: constraints.cell_count], True
     return LightCone(table, goal, known, is_cell)

@@ -22,19 +22,15 @@ def damage_symbol() -> "sympy.Symbol":
     return sympy.Symbol("delta")
 
 
-def expand_weights(weights: Sequence[Any]) -> list[Any]:
-    """Expand the sum of weights[k] rho^k (1-rho)^(N-k) in powers of rho, the lowest first."""
-    powers: list[Any] = []
-    for weight in weights:
-        powers = [high - low for high, low in zip([*powers, weight], [0, *powers], strict=True)]
-    return powers
-
-
 def soup_polynomial(weights: Sequence[Any]) -> "sympy.Poly":
     """The chance that a soup is one of a set with weights[k] members of population k."""
     from lifelike.algebra.exact_poly import Poly
 
-    return Poly(expand_weights(weights)[::-1], density_symbol())
+    # Expand the sum of weights[k] rho^k (1-rho)^(N-k) in powers of rho, the lowest first.
+    powers: list[Any] = []
+    for weight in weights:
+        powers = [high - low for high, low in zip([*powers, weight], [0, *powers], strict=True)]
+    return Poly(powers[::-1], density_symbol())
 
 
 def at_decimal(polynomial: "sympy.Poly", number: float) -> Any:

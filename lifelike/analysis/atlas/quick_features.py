@@ -7,7 +7,7 @@ These are the very floats that `MeanField` gives, several times sooner. There ar
 
 A field that leaves any doubt, as a double root does, is left to `MeanField`.
 
-As in model/real_roots.py, a polynomial's weights are the w[k] in the sum of w[k] x^k (1-x)^(n-k).
+As in algebra/real_roots.py, a polynomial's weights are the w[k] in the sum of w[k] x^k (1-x)^(n-k).
 """
 
 from __future__ import annotations

@@ -6,7 +6,13 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from lifelike.analysis.soups.mean_field import Extremum, FixedPoint, MeanField, diagonal_crossings
+from lifelike.analysis.soups.mean_field import (
+    Extremum,
+    FixedPoint,
+    MeanField,
+    diagonal_crossings,
+    living_among,
+)
 from lifelike.notation.text import printable
 
 _LIFE_LIKE = re.compile("B[0-8]*/S[0-8]*")
@@ -62,13 +68,7 @@ class AtlasRecord(NamedTuple):
         """The lowest stable density strictly between 0 and 1, or None. See `MeanField`'s."""
         if not _has_two_states(self):
             return MeanField(self.coefficients, self.order, self.rule).living_density()
-        # The ends are told by the coefficients, since a point very near 1 may round to it.
-        start, stop = (
-            self.coefficients[0] == 0,
-            len(self.fixed_points) - (self.coefficients[-1] == 1),
-        )
-        inside = self.fixed_points[start:stop]
-        return next((point.density for point in inside if point.stability == "stable"), None)
+        return living_among(self.fixed_points, self.coefficients)
 
 
 def _has_two_states(record: AtlasRecord) -> bool:

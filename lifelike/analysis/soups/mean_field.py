@@ -215,10 +215,7 @@ class MeanField:
         steady states gives up, it is None with a warning.
         """
         if self.states == 2:
-            # The ends are told by the coefficients, since a point very near 1 may round to it.
-            points = diagonal_crossings(self)
-            inside = points[self.coefficients[0] == 0 : len(points) - (self.coefficients[-1] == 1)]
-            return next((point.density for point in inside if point.stability == "stable"), None)
+            return living_among(diagonal_crossings(self), self.coefficients)
         try:
             steady = self.steady_states() if self.order == 1 else ()
         except TooLargeError as error:
@@ -362,3 +359,10 @@ def diagonal_crossings(field: MeanField) -> tuple[FixedPoint, ...]:
             FixedPoint(float(root), rounded, stability, isolated, field.coefficients, rank)
         )
     return tuple(points)
+
+
+def living_among(points: tuple[FixedPoint, ...], coefficients: tuple[Any, ...]) -> float | None:
+    """The living density of a two-state mean field, from its fixed points."""
+    # The ends are told by the coefficients, since a point very near 1 may round to it.
+    inside = points[coefficients[0] == 0 : len(points) - (coefficients[-1] == 1)]
+    return next((point.density for point in inside if point.stability == "stable"), None)

@@ -39,8 +39,8 @@ def project(shape: tuple[int, int], pairs: int, shards_in_a_pair: int) -> None:
     def seconds(number: int) -> float:
         started = time.process_time()
         tally = Tally(BINS)
-        for counts, weight, _, targets_at in product.count(number, 0, Budget()):
-            tally.add(counts, weight, None, targets_at)
+        for counted in product.count(number, 0, Budget()):
+            tally.add(counted)
         return time.process_time() - started
 
     costs = []  # Of a pair of blocks: building them once, and a shard for each middle row.

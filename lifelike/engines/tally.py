@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -57,25 +57,20 @@ class Extreme:
 class Tally:
     """Histograms by population, the extremes, and the sum of all counts."""
 
-    def __init__(self, bins: int | None = None) -> None:
+    def __init__(self, bins: int | None = None, by_population: bool = False) -> None:
         self.total = 0
         self.smallest: Extreme | None = None
         self.largest: Extreme | None = None
-        self._bins = bins
+        self._bins, self._by_population = bins, by_population
         self._runs: defaultdict[int, list[Run]] = defaultdict(list)
         self._unmerged = self._merged = 0
 
-    def add(
-        self,
-        counts: Array,
-        weight: int,
-        populations: Array | None,
-        targets_at: Callable[[Array], Iterable[bytes]],
-    ) -> None:
-        """Take flat `counts` that each stand for `weight` targets, which `targets_at` can name."""
+    def add(self, counted: Counted) -> None:
+        counts, weight = counted.counts, counted.weight
+        populations = counted.populations() if self._by_population else None
         for count in {int(counts.min()), int(counts.max())}:
             places = np.flatnonzero(counts == count)[:TARGETS_KEPT]
-            self._note(Extreme(count, tuple(targets_at(places))))
+            self._note(Extreme(count, tuple(counted.targets_at(places))))
         for population in [WHOLE] if populations is None else np.unique(populations).tolist():
             chosen = np.sort(counts if populations is None else counts[populations == population])
             self.total += weight * _exact_sum(chosen)

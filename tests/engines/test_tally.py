@@ -20,7 +20,7 @@ def test_shards_of_any_width_add_up(shards):
         for shard in shards:
             part = tally.Tally()
             values = np.array(shard, dtype=object if max(shard) >= 2**63 else np.int64)
-            part.add(values, 3, None, lambda places: [b"target"])
+            part.add(tally.Counted(values, 3, None, lambda places: [b"target"]))
             whole.absorb(part.to_bytes(), Budget())
         run = whole.histograms(Budget())[tally.WHOLE]
     every = [count for shard in shards for count in shard] * 3

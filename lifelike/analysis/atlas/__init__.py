@@ -2,4 +2,4 @@
 
 from lifelike.analysis.atlas.table import Atlas
 
-__all__ = ["Atlas"]
+__all__ = ["Atlas"]  # Pickles from earlier releases look for it here.

@@ -144,9 +144,7 @@ class HistogramEngine(Engine[AllTargets]):
         return targets * Bytes.DISTINCT_COUNT * (1 + self.task.by_population)
 
     def _tally(self, shard: int, budget: Budget) -> bytes:
-        tally = Tally(self.task.bins)
-        for counts, weight, populations, targets_at in self.count(shard, budget):
-            tally.add(
-                counts, weight, populations() if self.task.by_population else None, targets_at
-            )
+        tally = Tally(self.task.bins, self.task.by_population)
+        for counted in self.count(shard, budget):
+            tally.add(counted)
         return tally.to_bytes()

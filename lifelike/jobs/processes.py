@@ -1,32 +1,19 @@
-"""Processes of our own, for shards that hold the GIL.
-
-`multiprocessing` would either fork a process that has threads, or run the user's script again. So
-each worker is a fresh interpreter that imports only what its shards need.
-"""
-
-from __future__ import annotations
+"""Processes of our own, for shards that hold the GIL."""
 
 import os
-import subprocess
-import sys
 import threading
 import warnings
-from contextlib import closing
-from multiprocessing.connection import Connection, Pipe
+from functools import partial
 from typing import Any
 
 from lifelike.errors import LifelikeError, warn
+from lifelike.jobs.host import ProcessHost
 from lifelike.jobs.job import Job, Shard, run_shard
 from lifelike.jobs.workers import OwnThreads
 from lifelike.resources import Budget
 
 _BYTES_FOR_AN_INTERPRETER = 80 << 20
 _SECONDS_BEFORE_STARTING = 0.2
-_POLL_SECONDS = 0.05
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "from lifelike.jobs.processes import serve; serve(int(sys.argv[1]))"
-)
 
 
 class OwnProcesses(OwnThreads):
@@ -38,116 +25,68 @@ class OwnProcesses(OwnThreads):
 
     def __init__(self, job: Job, budget: Budget) -> None:
         super().__init__(job, budget, _BYTES_FOR_AN_INTERPRETER + job.worker_bytes)
+        self._hosts: dict[int, ProcessHost] = {}  # by the number of their thread
         self._has_ended = threading.Event()
         self._failure = ""
 
     def close(self) -> None:
         self._has_ended.set()
         super().close()
+        for host in self._hosts.values():
+            host.close()
         if self._failure:
             warn(f"the job used fewer cores, since a worker did not start: {self._failure}")
 
     def _work(self, thread_number: int) -> None:
-        if self._count == 1:
-            return super()._work(thread_number)
-        with closing(_Process(self._has_ended)) as process:
-
-            def run(shard: Shard) -> bytes:
-                if process.is_ready.is_set():
-                    return process.run(shard, self._threads_each, self._bytes_each)
-                return self._run_here(shard)
-
-            starter = threading.Thread(target=process.start)
-            starter.start()
-            if thread_number:
-                starter.join()
-            while (process.is_ready.is_set() or not thread_number) and self._take_one(run):
-                pass
+        starter = threading.Thread(target=self._start_process, args=(thread_number,))
+        starter.start()
+        if thread_number:
             starter.join()
-        self._failure = self._failure or process.failure
-        return None
+        if thread_number == 0 or thread_number in self._hosts:
+            while self._take_one(partial(self._run, thread_number)):
+                pass
+        starter.join()
 
-
-class _Process:
-    """One worker, from this side. Waiting for it stops once `has_ended` is set."""
-
-    def __init__(self, has_ended: threading.Event) -> None:
-        self.is_ready = threading.Event()
-        self.failure = ""
-        self._has_ended = has_ended
-        self._child: subprocess.Popen[bytes] | None = None
-        self._pipe: Connection | None = None
-
-    def start(self) -> None:
-        if self._has_ended.wait(_SECONDS_BEFORE_STARTING):
+    def _start_process(self, thread_number: int) -> None:
+        if self._count == 1 or self._has_ended.wait(_SECONDS_BEFORE_STARTING):
             return
-        folders = [folder for folder in sys.path if isinstance(folder, str)]
         try:
-            self._pipe, far_end = Pipe()
-            with far_end:
-                self._child = subprocess.Popen(
-                    [sys.executable or "", "-P", "-c", _PROGRAM, str(far_end.fileno()), *folders],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    pass_fds=[far_end.fileno()],
-                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                    start_new_session=True,  # That keeps the terminal's Ctrl-C from it.
-                )
-            self._receive()
+            host = ProcessHost(
+                _Worker, "a worker process", "use fewer threads", self._stop_if_ended
+            )
+            self._hosts[thread_number] = host
         except (OSError, LifelikeError) as error:
-            self.failure = "" if self._has_ended.is_set() else str(error)
-        else:
-            self.is_ready.set()
+            if not self._has_ended.is_set():
+                self._failure = str(error)
 
-    def run(self, *arguments: Any) -> bytes:
-        result, cautions = self._receive(arguments)
+    def _stop_if_ended(self) -> None:
+        if self._has_ended.is_set():
+            raise LifelikeError("the job has stopped")
+
+    def _run(self, thread_number: int, shard: Shard) -> bytes:
+        if (host := self._hosts.get(thread_number)) is None:
+            return self._run_here(shard)
+        result, cautions = host.call("run", shard, self._threads_each, self._bytes_each)
         for caution in cautions:
             warnings.warn(caution, stacklevel=1)
-        if isinstance(result, BaseException):
+        if isinstance(result, Exception):
             raise result
         return bytes(result)
 
-    def _receive(self, request: object = None) -> Any:
-        assert self._pipe and self._child  # noqa: PT018
-        try:
-            if request is not None:
-                self._pipe.send(request)
-            while not self._pipe.poll(_POLL_SECONDS):
-                if self._has_ended.is_set():
-                    raise LifelikeError("the job has stopped")
-            return self._pipe.recv()
-        except (EOFError, OSError):
-            raise LifelikeError(
-                f"a worker process ended with status {self._child.wait()} and no answer; if it "
-                "ran out of memory, use fewer threads"
-            ) from None
 
-    def close(self) -> None:
-        if self._pipe:
-            self._pipe.close()
-        if self._child:
-            self._child.kill()
-            self._child.wait()
+class _Worker:
+    """What lives in each process."""
 
+    def __init__(self) -> None:
+        caller = os.getppid()
+        self._is_orphan = lambda: os.getppid() != caller
 
-def serve(descriptor: int) -> None:
-    """Be a worker, until the caller closes its end of the pipe or dies."""
-    # On the main thread, every call to the SAT solver would be passed to another.
-    thread = threading.Thread(target=_answer, args=(Connection(descriptor), os.getppid()))
-    thread.start()
-    thread.join()
-
-
-def _answer(pipe: Connection, caller: int) -> None:
-    with pipe:
-        pipe.send("ready")
-        while True:
-            shard, threads, memory_limit = pipe.recv()
-            result: bytes | Exception
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                try:
-                    result = run_shard(shard, threads, memory_limit, lambda: os.getppid() != caller)
-                except Exception as error:
-                    result = error
-            pipe.send((result, [each.message for each in caught]))
+    def run(self, shard: Shard, threads: int, memory_limit: int) -> tuple[Any, list[Any]]:
+        """The shard's result or its error, and its warnings. It stops if the caller dies."""
+        result: bytes | Exception
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                result = run_shard(shard, threads, memory_limit, self._is_orphan)
+            except Exception as error:
+                result = error
+        return result, [each.message for each in caught]

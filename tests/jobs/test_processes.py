@@ -52,7 +52,9 @@ def test_errors_and_warnings_come_back():
 
 @pytest.mark.thorough
 def test_a_worker_that_dies():
-    with pytest.raises(LifelikeError, match="ended with status -9"):
+    with pytest.raises(
+        LifelikeError, match=r"a worker process ended with no answer.*fewer threads"
+    ):
         list(results(elsewhere(partial(shards.signal_self, signal.SIGKILL))))
 
 

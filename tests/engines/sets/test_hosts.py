@@ -10,11 +10,11 @@ import psutil
 import pytest
 
 from lifelike import LifelikeError, TooLargeError
-from lifelike.engines.sets.solver.hosts import ProcessHost
+from lifelike.engines.sets.solver.solver import process_host
 
 
 def solve_in_a_process():
-    host = ProcessHost(lambda: None)
+    host = process_host(lambda: None)
     host.call("add", [[1], *([-1, -2] for _ in range(20_000))])  # More than a pipe holds.
     return host.call("search", [], 10)
 
@@ -55,6 +55,19 @@ def test_a_failure_is_reported_by_its_cause(python_sat, source, kind, words):
     assert caught.type is kind
 
 
+def test_the_process_imports_neither_numpy_nor_the_package(python_sat):
+    python_sat("import sys; raise Exception({'numpy', 'lifelike'}.intersection(sys.modules))")
+    with pytest.raises(LifelikeError, match=r"failed: Exception: set\(\)"):
+        solve_in_a_process()
+
+
+def test_calls_after_a_failure_give_the_same_cause():
+    host = process_host(lambda: None)
+    for name in ("no_such_method", "core"):
+        with pytest.raises(LifelikeError, match=r"failed: AttributeError.*no_such_method"):
+            host.call(name)
+
+
 def test_an_interpreter_that_cannot_be_started(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
     with pytest.raises(LifelikeError, match=r"cannot start the solver's process.*gone"):
@@ -84,11 +97,11 @@ def test_a_busy_process_ends_with_its_killed_caller():
     # To prove that 15 pigeons do not fit in 14 holes would take it days.
     script = """
 from itertools import combinations
-from lifelike.engines.sets.solver.hosts import ProcessHost
+from lifelike.engines.sets.solver.solver import process_host
 pigeons = [range(first, first + 14) for first in range(1, 15 * 14, 14)]
 apart = [[-a, -b] for hole in zip(*pigeons) for a, b in combinations(hole, 2)]
 searching = False
-host = ProcessHost(lambda: searching and print(flush=True))
+host = process_host(lambda: searching and print(flush=True))
 host.call("add", [*map(list, pigeons), *apart])
 searching = True
 host.call("search", [], 2**31 - 1)

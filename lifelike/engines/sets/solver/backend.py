@@ -1,13 +1,8 @@
-"""The calls that reach CaDiCaL. Run as a script, this serves them over its standard streams.
+"""The calls that reach CaDiCaL.
 
-It imports nothing of the package, so that such a process starts quickly.
+It imports nothing of the package, so that a process that hosts it starts quickly.
 """
 
-import fcntl
-import os
-import pickle
-import signal
-import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -53,34 +48,3 @@ class Backend:
 
     def core(self) -> list[int]:
         return list(self._cadical.get_core() or [])
-
-
-def _end_with_the_caller(lifeline: int) -> None:
-    """Have the system send SIGIO when the caller's end of this pipe closes. On Linux that kills.
-
-    No thread could watch the pipe while the solver holds the GIL. Elsewhere, the process ends
-    when it next tries to answer.
-    """
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-
-
-def _serve(lifeline: str, *import_path: str) -> None:
-    _end_with_the_caller(int(lifeline))
-    sys.path[:] = import_path
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # Whatever a library prints would garble the answers.
-    backend = Backend()
-    try:
-        while True:
-            name, arguments = pickle.load(sys.stdin.buffer)
-            pickle.dump(getattr(backend, name)(*arguments), answers)
-            answers.flush()
-    except (EOFError, BrokenPipeError):
-        return  # The caller is gone.
-
-
-if __name__ == "__main__":
-    _serve(*sys.argv[1:])

@@ -2,21 +2,59 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from lifelike.engines.sets.solver.backend import Backend
 from lifelike.engines.sets.solver.encoding import Encoding
-from lifelike.engines.sets.solver.hosts import ProcessHost, ThreadHost
 from lifelike.model.cells import Array
 from lifelike.planning.costs import Effort, Nominal
 from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from lifelike.jobs.host import ProcessHost
+
 _CONFLICTS_PER_SLICE = 4000
 _MODELS_PER_SLICE = 128
 _CLAUSES_PER_CALL = 10_000
+
+
+class _ThreadHost:
+    """Runs the solver in this process, for formulas on which a slice of the search is short.
+
+    On the main thread python-sat takes over SIGINT and jumps out of the solver, which leaves both
+    in a broken state. On any other thread it leaves signals alone.
+    """
+
+    def __init__(self) -> None:
+        self._backend = Backend()
+
+    def call(self, name: str, *arguments: Any, meanwhile: Callable[[], None] = lambda: None) -> Any:
+        meanwhile()  # The solver holds the GIL, so nothing can run beside it.
+        method, main = getattr(self._backend, name), threading.main_thread()
+        # Executors refuse work once the main thread has ended, and `atexit` is such a time.
+        if threading.current_thread() is main and main.is_alive():
+            return self._helper.submit(method, *arguments).result()
+        return method(*arguments)
+
+    @cached_property
+    def _helper(self) -> Executor:
+        from concurrent.futures import ThreadPoolExecutor
+
+        return ThreadPoolExecutor(max_workers=1)
+
+
+def process_host(while_waiting: Callable[[], None]) -> ProcessHost:
+    """For large formulas, which the solver may simplify for many seconds with no ear for Ctrl-C."""
+    from lifelike.jobs.host import ProcessHost
+
+    return ProcessHost(Backend, "the solver's process", "use a smaller target", while_waiting)
 
 
 class Solver:
@@ -30,7 +68,7 @@ class Solver:
     """
 
     def __init__(self, budget: Budget, effort: Effort, has_own_process: bool = False) -> None:
-        self._host = ProcessHost(budget.advance) if has_own_process else ThreadHost()
+        self._host = process_host(budget.advance) if has_own_process else _ThreadHost()
         self._budget = budget
         self.effort_left, self.effort_for_each = effort
         self.effort_spent = self._last_effort = 0.0

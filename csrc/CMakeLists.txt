@@ -54,6 +54,7 @@ set(vector_sources beliefs/beliefs.c cone/cone.c cone4/cone4.c frontier/frontier
                    product/chosen.c rows/rows.c)
 foreach(entry count16 count32 count64 residue truth score real wide_real)
   list(APPEND vector_sources rows/entries/${entry}.c)
+  set_source_files_properties(rows/entries/${entry}.c PROPERTIES COMPILE_DEFINITIONS KIND=${entry})
 endforeach()
 add_kernels(scalar SOURCES dispatch.c frontier/folds.c frontier/parts.c frontier/values.c
                            rows/join.c rows/layout.c rows/mirror.c rows/tables.c rows/trace.c)

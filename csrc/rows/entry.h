@@ -1,11 +1,12 @@
 // The types for one kind of entry. A file in entries/ defines
 //
-//   ENTRY_BITS   the size of an entry
-//   SCALAR       the type of a vector lane
-//   IS_COUNT     optional: it may be read from a layer of any size of count
+//   ENTRY_BITS     the size of an entry
+//   SCALAR         the type of a vector lane
+//   IS_COUNT       optional: it may be read from a layer of any size of count
+//   CAN_UNDERFLOW  optional: the caller must be told if it does
 //
-// and includes this, and then sweep.inc and ring.inc. Those need four functions on vectors. They
-// are the plain ones below, unless the file defines the macro first and writes its own in between.
+// and includes this, and then kernel.inc. That needs four functions on vectors. They are the plain
+// ones below, unless the file defines the macro first and writes its own in between.
 //
 //   OWN_ADD, OWN_TIMES   add, times: the semiring, whose zero is all-zero bits
 //   OWN_WEIGH            weigh: applies the older row's weight to entries just read
@@ -20,6 +21,9 @@
 
 #ifndef IS_COUNT
 #define IS_COUNT 0
+#endif
+#ifndef CAN_UNDERFLOW
+#define CAN_UNDERFLOW 0
 #endif
 
 // A group is as many of a tile row's entries as fill one vector.
@@ -57,7 +61,5 @@ ALWAYS_INLINE Vector peak_of(Vector first, Vector second) {
   return first | second;
 }
 #endif
-
-#define EXPORT_KERNEL(kind) const struct ll_rows_kernel PASTE(ll_rows_##kind, INSTRUCTION_SET)
 
 #endif

@@ -2,7 +2,6 @@
 //
 // A ring needs a sweep for each starting pair of rows, so here the lanes are different starts. They
 // all follow the same links, which for the narrow rows of a ring are fewer than the butterflies.
-#include "rows/reading.h"
 
 // Fills block[older row] from the nodes with this newest row. Returns whether any is not zero.
 ALWAYS_INLINE bool gather_nodes(int stored_bits, const struct ll_source *source, int plane,
@@ -47,6 +46,7 @@ static double follow(const struct ll_source *shared_source, const struct ll_link
   // Copies, so that stores through vectors force no reloads.
   struct ll_source source = *shared_source;
   struct ll_links links = *shared_links;
+  forget_underflow();
   double peak = 0;
   for (size_t index = first; index < last; index++) {
     size_t batch = index >> next->width, newest = index - (batch << next->width);
@@ -61,5 +61,5 @@ static double follow(const struct ll_source *shared_source, const struct ll_link
       }
     }
   }
-  return peak;
+  return has_underflowed() ? INFINITY : peak;
 }

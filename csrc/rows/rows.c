@@ -1,4 +1,4 @@
-// The list of the row sweep's kinds of entry. Each is a file in entries/ that includes sweep.inc.
+// The list of the row sweep's kinds of entry. Each is a file in entries/ that includes kernel.inc.
 #include "lifelike.h"
 #include "vectors.h"
 

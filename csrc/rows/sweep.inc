@@ -3,18 +3,11 @@
 // A block is gathered as block[older row][lane], where the lanes are a tile's values of the newest
 // row. Each group of lanes goes through the butterflies, and the block, now block[next row][lane],
 // is transposed tile by tile into the next layer.
-#include "rows/reading.h"
 
 // Overwrites `tile` while it writes its transpose to `result`.
 static void transpose(Bits *restrict tile, void *restrict result) {
-#if ENTRY_BITS > 64
-  enum { BYTES = ENTRY_BITS / 8 };
-  for (int row = 0; row < SIDE; row++)
-    for (int lane = 0; lane < SIDE; lane++)
-      memcpy((uint8_t *)result + row * ROW_BYTES + lane * BYTES,
-             (uint8_t *)tile + lane * ROW_BYTES + row * BYTES, BYTES);
-#else
-  enum { PER_WORD = 64 / ENTRY_BITS, WORDS = SIDE / PER_WORD };
+  enum { WORD_BITS = ENTRY_BITS > 64 ? ENTRY_BITS : 64, WORD_BYTES = WORD_BITS / 8 };
+  enum { PER_WORD = WORD_BITS / ENTRY_BITS, WORDS = SIDE / PER_WORD };
   // First the squares that are one word wide, by swapping ever smaller off-diagonal corners.
   uint64_t low_halves = UINT32_MAX;
 #pragma GCC unroll 6
@@ -29,11 +22,11 @@ static void transpose(Bits *restrict tile, void *restrict result) {
     low_halves ^= low_halves << shift / 2;
   }
   for (int row = 0; row < SIDE; row++)
-    for (int word = 0; word < WORDS; word++)
-      memcpy((uint8_t *)result + row * ROW_BYTES + word * 8,
-             (uint8_t *)tile + (word * PER_WORD + row % PER_WORD) * ROW_BYTES + row / PER_WORD * 8,
-             8);
-#endif
+    for (int word = 0; word < WORDS; word++) {
+      int from_row = word * PER_WORD + row % PER_WORD, from_word = row / PER_WORD;
+      memcpy((uint8_t *)result + row * ROW_BYTES + word * WORD_BYTES,
+             (uint8_t *)tile + from_row * ROW_BYTES + from_word * WORD_BYTES, WORD_BYTES);
+    }
 }
 
 ALWAYS_INLINE unsigned gather_from(int stored_bits, const struct ll_source *source, int plane,
@@ -77,9 +70,12 @@ ALWAYS_INLINE Bits lanes_with_bit(size_t first_row, int bit) {
 // masks[steering][2 * bit of a + bit of c]: the lanes in which this column's table allows that.
 static void build_masks(const uint8_t *table, int width, size_t first_row, int column,
                         Bits masks[STEERINGS][4]) {
+  // A table's byte is a set of values of the newest row's three cells. For each half of the byte,
+  // unions[half][its four bits] is the lanes that have any of those values.
   Bits bits[3], unions[2][16];
   for (int bit = 0; bit < 3; bit++)
-    bits[bit] = lanes_with_bit(first_row, column + bit - (column + bit < width ? 0 : width));
+    bits[bit] =
+        lanes_with_bit(first_row, column + bit < width ? column + bit : column + bit - width);
   for (int half = 0; half < 2; half++) {
     unions[half][0] = (Bits){0};
     for (int low = 0; low < 4; low++) {
@@ -161,6 +157,25 @@ static __attribute__((noinline)) void column(const uint8_t *from, const struct a
     butterflies(from, reads, to, writes, masks, bystanders & 3);
 }
 
+// Ends a chunk of the last phase, whose index starts at `start`, by summing out the last two cells
+// of a. It writes where the work buffer was just read, as that is in cache, unlike the block.
+ALWAYS_INLINE void sum_last_cells(const Vector *chunk, struct phase phase, size_t start,
+                                  const struct seam *seam, uint8_t *in_work) {
+  size_t quarter = (size_t)4 << phase.columns;
+  for (size_t next = 0; next < quarter; next++) {
+    size_t place = next << phase.first_column;
+    Vector terms[4];
+    for (size_t cells = 0; cells < 4; cells++) {
+      Bits term = (Bits)chunk[next + cells * quarter];
+      if (seam)
+        term &= seam->masks[(start + place) % 4][next >> phase.columns][cells];
+      terms[cells] = (Vector)term;
+    }
+    *(Vector *)(in_work + work_offset(place, GROUP_BYTES)) =
+        add(add(terms[0], terms[1]), add(terms[2], terms[3]));
+  }
+}
+
 // Takes one group of the block from the older row to the next, which it leaves in `work`.
 ALWAYS_INLINE void run_columns(const struct schedule *schedule, const uint8_t *tables,
                                const struct seam *seam, int width, size_t first_row,
@@ -170,10 +185,12 @@ ALWAYS_INLINE void run_columns(const struct schedule *schedule, const uint8_t *t
   for (int index = 0; index < schedule->phase_count; index++) {
     int first = schedule->phases[index].first_column, columns = schedule->phases[index].columns;
     bool is_last = index == schedule->phase_count - 1;
-    for (int step = 0; step < columns; step++)
-      build_masks(seam && !(first + step) ? seam->first_table : tables + 64 * (first + step), width,
-                  first_row, first + step, masks[step]);
+    for (int at = first; at < first + columns; at++) {
+      const uint8_t *table = seam && at == 0 ? seam->first_table : tables + 64 * at;
+      build_masks(table, width, first_row, at, masks[at - first]);
+    }
     for (size_t chunk = 0; chunk < (size_t)1 << (width - 2 - columns); chunk++) {
+      // A chunk's number is the bits of the index below and above those that the phase touches.
       size_t start = chunk % ((size_t)1 << first) + (chunk >> first << (first + columns + 4));
       uint8_t *in_work = work + work_offset(start, GROUP_BYTES);
       const uint8_t *from =
@@ -184,19 +201,8 @@ ALWAYS_INLINE void run_columns(const struct schedule *schedule, const uint8_t *t
                masks[step], 1 << (columns - 1));
         from = to;
       }
-      // These places in the work buffer were just read, unlike the block's, so they are in cache.
-      for (size_t next = 0, quarter = (size_t)4 << columns; is_last && next < quarter; next++) {
-        Vector terms[4];
-        for (size_t cells = 0; cells < 4; cells++) {
-          terms[cells] = local[next + cells * quarter];
-          if (seam)
-            terms[cells] =
-                (Vector)((Bits)terms[cells] &
-                         seam->masks[(start + (next << first)) % 4][next >> columns][cells]);
-        }
-        *(Vector *)(in_work + work_offset(next << first, GROUP_BYTES)) =
-            add(add(terms[0], terms[1]), add(terms[2], terms[3]));
-      }
+      if (is_last)
+        sum_last_cells(local, schedule->phases[index], start, seam, in_work);
     }
   }
 }
@@ -241,6 +247,7 @@ static double extend(const struct ll_source *source, const uint8_t *tables, bool
   ll_rows_schedule(&schedule, next->width, GROUP_BYTES, ROW_BYTES);
   Vector *block = scratch;
   uint8_t *work = (uint8_t *)scratch + block_bytes(next->width);
+  forget_underflow();
   double peak = 0;
   for (size_t block_index = first; block_index < last; block_index++) {
     if (!block_multiplicity(next, block_index))
@@ -260,13 +267,14 @@ static double extend(const struct ll_source *source, const uint8_t *tables, bool
         transpose((Bits *)block + tile * SIDE * GROUPS, tile_at(next, plane, tile, block_index));
     }
   }
-  return peak;
+  return has_underflowed() ? INFINITY : peak;
 }
 
 static bool total(const struct ll_source *source, const struct ll_layer *facing, int planes,
                   void *totals, size_t first, size_t last, void *scratch) {
   size_t tiles = ((size_t)1 << source->layer.width) / SIDE;
   Vector *block = scratch, stored[SIDE * GROUPS], factors[SIDE * GROUPS];
+  forget_underflow();
   for (size_t block_index = first; block_index < last; block_index++)
     for (int plane = 0; plane < planes; plane++) {
       gather(*source, plane, block_index, block);
@@ -286,5 +294,5 @@ static bool total(const struct ll_source *source, const struct ll_layer *facing,
       memcpy((uint8_t *)totals + ((size_t)plane * tiles + block_index) * ROW_BYTES, sums,
              ROW_BYTES);
     }
-  return true;
+  return !has_underflowed();
 }

@@ -1,16 +1,10 @@
 // Finds the rows that can come before two others: to walk back through the layers of a sweep, which
 // turns aggregates into patterns, and to link the rows of a ring.
-#include <string.h>
-
 #include "layout.h"
 
-static struct ll_real wide_real_at(const struct ll_layer *layer, size_t newest, size_t older) {
-  const void *tile = tile_at(layer, 0, newest / LL_TILE_SIDE, older / LL_TILE_SIDE);
-  return (
-      (const struct ll_real *)tile)[older % LL_TILE_SIDE * LL_TILE_SIDE + newest % LL_TILE_SIDE];
-}
-
-static uint64_t entry_at(const struct ll_layer *layer, size_t newest, size_t older) {
+// Only a wide real has a second word.
+static inline uint64_t entry_at(const struct ll_layer *layer, size_t newest, size_t older,
+                                size_t word) {
   size_t side = layer->entry == LL_TRUTH ? LL_TRUTH_TILE_SIDE : LL_TILE_SIDE;
   const void *tile = tile_at(layer, 0, newest / side, older / side);
   size_t index = older % side * side + newest % side;
@@ -22,6 +16,8 @@ static uint64_t entry_at(const struct ll_layer *layer, size_t newest, size_t old
     return ((const uint16_t *)tile)[index];
   case LL_COUNT32:
     return ((const uint32_t *)tile)[index];
+  case LL_WIDE_REAL:
+    return ((const uint64_t *)tile)[2 * index + word];
   default:
     return ((const uint64_t *)tile)[index];
   }
@@ -74,17 +70,12 @@ static size_t rows_before(const uint8_t *tables, bool wraps, int width, uint32_t
 size_t ll_rows_older(const struct ll_layer *layer, const uint8_t *tables, bool wraps,
                      uint32_t newest, uint32_t next, uint32_t *rows, uint64_t *entries) {
   size_t count = rows_before(tables, wraps, layer->width, newest, next, rows, entries);
-  size_t kept = 0;
+  size_t kept = 0, words = layer->entry == LL_WIDE_REAL ? 2 : 1;
   for (size_t index = 0; index < count; index++) {
     rows[kept] = rows[index];
-    if (layer->entry == LL_WIDE_REAL) {
-      struct ll_real entry = wide_real_at(layer, newest, rows[kept]);
-      memcpy(entries + 2 * kept, &entry, sizeof entry);
-      kept += entry.mantissa != 0;
-    } else {
-      entries[kept] = entry_at(layer, newest, rows[kept]);
-      kept += entries[kept] != 0;
-    }
+    for (size_t word = 0; word < words; word++)
+      entries[words * kept + word] = entry_at(layer, newest, rows[kept], word);
+    kept += entries[words * kept] != 0;
   }
   return kept;
 }

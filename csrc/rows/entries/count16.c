@@ -15,8 +15,4 @@ ALWAYS_INLINE Vector add(Vector first, Vector second) {
 #endif
 }
 
-#include "rows/sweep.inc"
-
-#include "rows/ring.inc"
-
-EXPORT_KERNEL(count16) = {extend, total, follow};
+#include "rows/kernel.inc"

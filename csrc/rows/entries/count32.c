@@ -4,8 +4,4 @@
 #define IS_COUNT 1
 #include "rows/entry.h"
 
-#include "rows/sweep.inc"
-
-#include "rows/ring.inc"
-
-EXPORT_KERNEL(count32) = {extend, total, follow};
+#include "rows/kernel.inc"

@@ -12,8 +12,4 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return SHRINK(source, entries);
 }
 
-#include "rows/sweep.inc"
-
-#include "rows/ring.inc"
-
-EXPORT_KERNEL(count64) = {extend, total, follow};
+#include "rows/kernel.inc"

@@ -15,8 +15,4 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return entries * weight[0] - quotient * source->modulus;
 }
 
-#include "rows/sweep.inc"
-
-#include "rows/ring.inc"
-
-EXPORT_KERNEL(residue) = {extend, total, follow};
+#include "rows/kernel.inc"

@@ -19,8 +19,4 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return (entries + ((const int16_t *)source->weights)[older]) & (entries != 0);
 }
 
-#include "rows/sweep.inc"
-
-#include "rows/ring.inc"
-
-EXPORT_KERNEL(score) = {extend, total, follow};
+#include "rows/kernel.inc"

@@ -13,6 +13,4 @@ ALWAYS_INLINE Vector times(Vector first, Vector second) {
   return first & second;
 }
 
-#include "rows/sweep.inc"
-
-EXPORT_KERNEL(truth) = {extend, total, NULL};
+#include "rows/kernel.inc"

@@ -56,8 +56,4 @@ ALWAYS_INLINE Vector weigh(Vector entries, const struct ll_source *source, size_
   return times(entries, repeated(weight[0], weight[1]));
 }
 
-#include "rows/sweep.inc"
-
-#include "rows/ring.inc"
-
-EXPORT_KERNEL(wide_real) = {extend, total, follow};
+#include "rows/kernel.inc"

@@ -1,6 +1,17 @@
-// How the sweeps read entries and find their peak, once entry.h's functions are all defined.
-#ifndef ROWS_READING_H
-#define ROWS_READING_H
+// The kernel for the entry that the build names as KIND, once entry.h's functions are all defined.
+// Both sweeps read entries and find their peak in the ways given here.
+#include <fenv.h>
+#include <math.h>
+
+// The processor raises this flag whenever it rounds a result for being too small.
+static inline void forget_underflow(void) {
+  if (CAN_UNDERFLOW)
+    feclearexcept(FE_UNDERFLOW);
+}
+
+static inline bool has_underflowed(void) {
+  return CAN_UNDERFLOW && fetestexcept(FE_UNDERFLOW);
+}
 
 static inline double larger(double first, double second) {
   return first > second ? first : second;
@@ -88,4 +99,8 @@ static inline double layer_peak(double peak, const struct ll_source *source,
   return source->in_limbs && plane < next->planes - 1 ? peak > 0 : peak;
 }
 
-#endif
+#include "rows/ring.inc"
+#include "rows/sweep.inc"
+
+const struct ll_rows_kernel PASTE(PASTE(ll_rows, KIND), INSTRUCTION_SET) = {
+    extend, total, ENTRY_BITS > 1 ? follow : NULL};

@@ -1,12 +1,13 @@
 """The search in stages, against brute force on small grids and by stepping on large ones."""
 
 import math
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 from brute_force import VON_NEUMANN, cases
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from lifelike import GaveUpError, LifelikeError, Pattern, Rule
@@ -51,19 +52,32 @@ def brief_thinning(monkeypatch):
 def test_stages_alone_never_give_a_wrong_answer(monkeypatch, case):
     monkeypatch.setattr(repair, "_REGION_SIZES", (1, 2, 1000))
     parents, constraints = case.parents(), case.preimages()._constraints
-    if constraints.is_contradictory:
-        return
-    outcome = outcome_of(search.go_back(constraints, Budget(threads=1)), 40)
-    assert outcome or case.steps > 1
-    if case.steps == 1:
-        in_a_crowd = search.go_back_in_a_crowd(constraints, Budget(threads=1))
-        outcome += outcome_of(in_a_crowd, 40 + search._GUESSES_IN_A_CROWD)
-        assert len(outcome) == 2
-    for solution in outcome:
-        if solution is None:
+    assume(not constraints.is_contradictory)
+    searches = [search.go_back, search.go_back_in_a_crowd] if case.steps == 1 else [search.go_back]
+    for go_back in searches:
+        outcome = outcome_of(go_back(constraints, Budget(threads=1)), 50)
+        if not outcome:
+            # The last step is always settled, so only a target that has a parent can get here.
+            assert case.steps > 1
+            # An isolated parent gets more room here than it would one step back.
+            assert "isolated" in case.edges or len(replace(case, steps=1).parents())
+        elif outcome[0] is None:
             assert not len(parents)
         else:
-            assert constraints.draw(solution).tolist() in parents.tolist()
+            assert constraints.draw(outcome[0]).tolist() in parents.tolist()
+
+
+@pytest.mark.parametrize(
+    ("rule", "side", "steps"),
+    [("B3/S23", 8, 2), ("B3/S23", 7, 3), ("B2/S34H", 6, 2), ("W30", 9, 2)],
+)
+def test_stages_alone_go_several_steps_back(rule, side, steps):
+    rule = Rule(rule)
+    soup = np.random.default_rng(0).integers(0, 2, (side,) * rule.dimension)
+    target = rule.step(soup, steps)
+    constraints = rule.preimages(target, steps)._constraints
+    (solution,) = outcome_of(search.go_back(constraints, Budget(threads=1)), 500)
+    assert rule.step(np.maximum(constraints.draw(solution), 0), steps) == target
 
 
 @pytest.mark.thorough
@@ -166,7 +180,7 @@ def test_the_whole_formula_finds_what_the_stages_cannot(monkeypatch):
 
 
 def test_the_solver_goes_first_on_a_crowded_target(monkeypatch):
-    monkeypatch.delattr(race, "go_back_in_a_crowd")
+    monkeypatch.setattr(race, "go_back_in_a_crowd", lambda *arguments: iter(pytest.fail, None))
     parents = LIFE.preimages(board(18, steps=4), boundary="torus")
     assert parents.first() in parents
 

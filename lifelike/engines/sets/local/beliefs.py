@@ -6,6 +6,8 @@ A guess is cheap under the stage's prices, and gets few checks wrong, but it may
 from __future__ import annotations
 
 import math
+from functools import partial
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -122,7 +124,8 @@ class Guess:
     """One run of the kernel, in short steps that release the GIL.
 
     Attributes:
-        seconds: The nominal time for all the steps.
+        steps: To be called in order.
+        seconds: The nominal time for all of them.
     """
 
     def __init__(
@@ -141,27 +144,17 @@ class Guess:
         padded_own = _ones(height, 2, 2, stride)
         padded_own[..., :width] = own.transpose(2, 0, 1, 3)
         self._log_odds = _ones(height, stride)
-        floats = (
-            prior.astype(np.float32),
-            padded_own,
-            _ones(height + 1, 256, stride),
-            self._log_odds,
-        )
+        messages = _ones(height + 1, 256, stride)
+        floats = prior.astype(np.float32), padded_own, messages, self._log_odds
         self._buffers = [pointer(table), *(pointer(each, "float") for each in floats)]
-        self._grid = ffi.new("struct ll_beliefs *", (height, width, stride, wraps, *self._buffers))
-        self._trusts = np.linspace(_FIRST_TRUST, _LAST_TRUST, sweeps, dtype=np.float32)
-        self._sweeps_per_step = math.ceil(_UPDATES_PER_CALL / (height * stride))
-        self._sweeps_done = 0
+        grid = ffi.new("struct ll_beliefs *", (height, width, stride, wraps, *self._buffers))
+        trusts = pointer(np.linspace(_FIRST_TRUST, _LAST_TRUST, sweeps, dtype=np.float32), "float")
+        at_once = math.ceil(_UPDATES_PER_CALL / (height * stride))
+        self.steps = [
+            partial(kernels().beliefs.sweep, grid, trusts, first, min(first + at_once, sweeps))
+            for first in range(0, sweeps, at_once)
+        ]
         self.seconds = sweeps * height * stride * Nominal.WINDOW_UPDATE
-
-    @property
-    def is_finished(self) -> bool:
-        return self._sweeps_done == len(self._trusts)
-
-    def run_step(self) -> None:
-        first = self._sweeps_done
-        self._sweeps_done = last = min(first + self._sweeps_per_step, len(self._trusts))
-        kernels().beliefs.sweep(self._grid, pointer(self._trusts, "float"), first, last)
 
     def result(self) -> Array:
         """All the values, with the guessed ones replaced."""
@@ -173,8 +166,8 @@ class Guess:
 
 def finish(guesses: list[Guess], budget: Budget) -> list[Array]:
     """Run the guesses side by side, and return their results."""
-    while unfinished := [guess for guess in guesses if not guess.is_finished]:
-        budget.map(lambda guess, _: guess.run_step(), unfinished, budget.threads)
+    for steps in zip_longest(*(guess.steps for guess in guesses)):
+        budget.map(lambda step, _: step(), [step for step in steps if step], budget.threads)
     return [guess.result() for guess in guesses]
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from lifelike.engines.sets.local.bounds import Bounds
+from lifelike.engines.sets.local.thinning import Bounds
 from lifelike.errors import GaveUpError
 from lifelike.model.cells import Array
 from lifelike.planning.costs import Bytes

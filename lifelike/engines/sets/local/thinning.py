@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from lifelike.engines.sets.local.beliefs import Trial
@@ -21,39 +19,61 @@ _SWEEPS, _MORE_SWEEPS_FOR_AN_IDLE_ROUND = 160, 120
 _PATCH_MARGIN, _CELLS_FOR_A_PATCH = 6, 50
 
 
-def improve(
-    constraints: Constraints,
-    solution: Array,
-    largest: bool,
-    budget: Budget,
-    generator: np.random.Generator,
-    keep: Callable[[Array], None],
-) -> Work[None]:
-    """Call `keep` with each solution that is better than the last."""
-    sign = -1 if largest else 1
-    history = History(constraints, Prices(sign * BITS_FOR_A_CELL), budget, generator)
-    history.values[:] = constraints.run_forward(solution[:, None])[0][:, 0]
-    patience = _PATIENCE_WITH_GUESSES if history.can_guess else _PATIENCE_WITHOUT
-    best = milestone = np.count_nonzero(solution)
-    idle_rounds = 0
-    while idle_rounds < patience:
-        for seconds in _round(history, idle_rounds):
-            if sign * (population := np.count_nonzero(history.solution)) < sign * best:
-                best = population
-                keep(history.solution)
-            yield seconds
-        if abs(milestone - best) > _LEAST_GAIN * best:
-            milestone, idle_rounds = best, 0
-        else:
-            idle_rounds += 1
+class Bounds:
+    """The best pattern so far and what is proved of the optimum, which the budget is told."""
+
+    def __init__(
+        self, constraints: Constraints, solution: Array, largest: bool, budget: Budget
+    ) -> None:
+        self._constraints, self._budget = constraints, budget
+        self._sign = -1 if largest else 1
+        self._proved = constraints.fixed_population + largest * len(constraints.open_cells)
+        self._keep(solution)
+
+    @property
+    def have_met(self) -> bool:
+        return self._proved == self._population
+
+    def prove(self, bound: int) -> None:
+        self._proved = bound
+        self._report()
+
+    def improve(self, generator: np.random.Generator) -> Work[None]:
+        """Look for better patterns, until that stops paying."""
+        constraints, prices = self._constraints, Prices(self._sign * BITS_FOR_A_CELL)
+        history = History(constraints, prices, self._budget, generator)
+        history.values[:] = constraints.run_forward(self.best[:, None])[0][:, 0]
+        patience = _PATIENCE_WITH_GUESSES if history.can_guess else _PATIENCE_WITHOUT
+        milestone, idle_rounds = self._population, 0
+        while idle_rounds < patience:
+            for seconds in _round(history, idle_rounds):
+                if self._sign * np.count_nonzero(history.solution) < self._sign * self._population:
+                    self._keep(history.solution)
+                yield seconds
+            if abs(milestone - self._population) > _LEAST_GAIN * self._population:
+                milestone, idle_rounds = self._population, 0
+            else:
+                idle_rounds += 1
+
+    def _keep(self, solution: Array) -> None:
+        self.best = self._constraints.confirmed(solution)
+        self._population = int(np.count_nonzero(self.best))
+        self._report()
+
+    def _report(self) -> None:
+        low, high = sorted((self._proved, self._population))
+        self._budget.report(
+            f"improving: the optimum has {low} to {high} cells",
+            optimum_at_least=low,
+            optimum_at_most=high,
+            best=self._constraints.draw(self.best),
+        )
 
 
 def _round(history: History, idle_rounds: int) -> Work[None]:
     stage = history.stages[-1]
     if history.can_guess:
-        yield from _cross_with_guesses(
-            history, stage, _SWEEPS + idle_rounds * _MORE_SWEEPS_FOR_AN_IDLE_ROUND
-        )
+        yield from _cross_with_guesses(history, stage, idle_rounds)
         yield from _guess_patches(history, stage)
         if len(history.stages) > 1:
             yield from history.look_ahead(history.stages[-2], stage, set())
@@ -62,20 +82,18 @@ def _round(history: History, idle_rounds: int) -> Work[None]:
     yield Nominal.ROUND
 
 
-def _cross_with_guesses(history: History, stage: Stage, sweeps: int) -> Work[None]:
+def _cross_with_guesses(history: History, stage: Stage, idle_rounds: int) -> Work[None]:
+    sweeps = _SWEEPS + idle_rounds * _MORE_SWEEPS_FOR_AN_IDLE_ROUND
     trial = Trial(sweeps, sharpness=history.generator.uniform(0.8, 1.6), noise=0.15)
     guess, other = yield from history.guesses(stage, trial, 2)
     stage.take_best_of(history.values, other)
     stage.take_best_of(guess, other)
     stage.take_best_of(history.values, guess)
     # A wrong check spoils the whole of a move, which on a crowded board is most of the guess.
-    is_promising = stage.compare(history.values, guess)[1] < 0
-    if (
-        is_promising
-        and (yield from history.mend(stage, guess, Search.FOR_A_REPAIR_IN_THINNING))
-        is Outcome.MENDED
-    ):
-        stage.take_best_of(history.values, guess)
+    if stage.compare(history.values, guess)[1] < 0:
+        outcome = yield from history.mend(stage, guess, Search.FOR_A_REPAIR_IN_THINNING)
+        if outcome is Outcome.MENDED:
+            stage.take_best_of(history.values, guess)
 
 
 def _guess_patches(history: History, stage: Stage) -> Work[None]:

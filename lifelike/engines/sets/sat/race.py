@@ -6,14 +6,13 @@ better one. They take turns of nominal time, so the same one always wins.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from lifelike.engines.sets.local.bounds import Bounds
 from lifelike.engines.sets.local.history import Work
 from lifelike.engines.sets.local.search import go_back, go_back_in_a_crowd
+from lifelike.engines.sets.local.thinning import Bounds
 from lifelike.engines.sets.solver.encoding import Encoding, is_large
 from lifelike.engines.sets.solver.optimiser import find_optimum
 from lifelike.engines.sets.solver.solver import Solver
@@ -35,6 +34,7 @@ class _Turns(NamedTuple):
 
     head_start: float
     share: float
+    in_parallel: bool = False
 
 
 _NO_TURNS = _Turns(head_start=0, share=0)
@@ -60,11 +60,12 @@ class Race:
     def __init__(self, constraints: Constraints, budget: Budget, effort: Effort) -> None:
         self._constraints, self._budget, self._effort = constraints, budget, effort
         self._is_small = len(constraints.outputs) <= _MOST_CHECKS_OF_A_SMALL_FORMULA
-        self._is_large = is_large(constraints)
         head_start = min(Search.HEAD_START_PER_INPUT * constraints.inputs.size, *effort)
+        has_slow_slices = not self._is_small or len(constraints.generations) > 2
         self._usual_turns = _Turns(
             head_start=0 if self._is_small else head_start,
             share=len(constraints.outputs) / _CHECKS_OF_A_NOMINAL_SLICE,
+            in_parallel=has_slow_slices and budget.threads > 1,
         )
 
     def first(self) -> Array | None:
@@ -72,76 +73,69 @@ class Race:
         is_one_step = len(constraints.generations) == 1
         target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
         is_dense = np.count_nonzero(target > 0) > _DENSITY_OF_A_CROWD * len(target)
-        is_crowded = is_one_step and is_dense and not self._is_large
+        is_crowded = is_one_step and is_dense and not is_large(constraints)
+        search = go_back_in_a_crowd if is_crowded else go_back
         turns = _TURNS_IN_A_CROWD if is_crowded else self._usual_turns
         if not constraints.has_known_target or (is_one_step and self._is_small):
             turns = _NO_TURNS
-
-        def in_stages() -> Work[None]:
-            search = go_back_in_a_crowd if is_crowded else go_back
-            raise _SettledError((yield from search(constraints, self._budget)))
-
-        def as_a_whole(solver: Solver, encoding: Encoding) -> Array | None:
+        self._budget.report("searching")
+        try:
+            solver, encoding = self._solver_beside(search(constraints, self._budget), turns)
             if not is_crowded:
                 solver.prefer(encoding.literals[constraints.choices > 1, 0].tolist())
             model = solver.solve()
-            return None if model is None else encoding.decode([model])[0]
-
-        self._budget.report("searching")
-        return self._run(in_stages(), as_a_whole, turns)
+            solution = None if model is None else encoding.decode([model])[0]
+        except _SettledError as settled:
+            solution = settled.solution
+        return None if solution is None else constraints.confirmed(solution)
 
     def optimum(self, largest: bool) -> Array | None:
         if (solution := self.first()) is None:
             return None
-        bounds = Bounds(self._constraints, solution, largest, self._budget)
-
-        def settle_if_met() -> None:
-            if bounds.have_met:
-                raise _SettledError(bounds.best)
-
-        def improving() -> Work[None]:
-            generator = np.random.default_rng(0)
-            while True:
-                for seconds in bounds.improve(generator):
-                    settle_if_met()
-                    yield seconds
+        constraints = self._constraints
+        bounds = Bounds(constraints, solution, largest, self._budget)
+        if bounds.have_met:
+            return solution
 
         def proved(bound: int) -> None:
             bounds.prove(bound)
-            settle_if_met()
+            if bounds.have_met:
+                raise _SettledError(bounds.best)
 
-        def as_a_whole(solver: Solver, encoding: Encoding) -> Array:
-            return find_optimum(solver, encoding, self._constraints, largest, proved)
+        try:
+            solver, encoding = self._solver_beside(_improve_until_met(bounds), self._usual_turns)
+            solution = find_optimum(solver, encoding, constraints, largest, proved)
+        except _SettledError:
+            return bounds.best
+        return constraints.confirmed(solution)
 
-        if bounds.have_met:
-            return solution
-        return self._run(improving(), as_a_whole, self._usual_turns)
-
-    def _run(
-        self,
-        stages: Work[None],
-        as_a_whole: Callable[[Solver, Encoding], Array | None],
-        turns: _Turns,
-    ) -> Array | None:
-        constraints, credit = self._constraints, 0.0
+    def _solver_beside(self, stages: Work[Array | None], turns: _Turns) -> tuple[Solver, Encoding]:
+        """A solver that gives the stages their turns. Their answer comes as a _SettledError."""
+        credit = 0.0
 
         def work_on_stages(seconds: float) -> None:
             nonlocal credit
             credit += seconds
-            while credit > 0:
-                credit -= next(stages, np.inf)
+            try:
+                while credit > 0:
+                    credit -= next(stages)
+            except StopIteration as finished:
+                raise _SettledError(finished.value) from None
 
-        has_slow_slices = not self._is_small or len(constraints.generations) > 2
-        is_side_by_side = (
-            turns is self._usual_turns and has_slow_slices and self._budget.threads > 1
+        work_on_stages(turns.head_start)
+        encoding = Encoding(self._constraints)
+        solver = Solver(
+            self._budget, self._effort, turns.in_parallel or is_large(self._constraints)
         )
-        try:
-            work_on_stages(turns.head_start)
-            encoding = Encoding(constraints)
-            solver = Solver(self._budget, self._effort, self._is_large or is_side_by_side)
-            solver.load(encoding)
-            solver.meanwhile = lambda seconds: work_on_stages(turns.share * seconds)
-            solution = as_a_whole(solver, encoding)
-        except _SettledError as settled:
-            solution = settled.solution
-        return None if solution is None else constraints.confirmed(solution)
+        solver.load(encoding)
+        solver.meanwhile = lambda seconds: work_on_stages(turns.share * seconds)
+        return solver, encoding
+
+
+def _improve_until_met(bounds: Bounds) -> Work[Array]:
+    generator = np.random.default_rng(0)
+    while True:
+        for seconds in bounds.improve(generator):
+            if bounds.have_met:
+                return bounds.best
+            yield seconds

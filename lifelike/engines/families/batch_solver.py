@@ -8,6 +8,7 @@ times smaller. Those formulas are tried first. Only the whole one can show that 
 from __future__ import annotations
 
 import math
+import pickle
 import threading
 from contextlib import suppress
 from functools import cached_property, lru_cache
@@ -22,10 +23,10 @@ from lifelike.engines.sets.solver.solver import Solver
 from lifelike.errors import LifelikeError
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
-from lifelike.model.problems import Precursors
 from lifelike.model.symmetries import box_symmetries, generated
 from lifelike.planning.costs import Bytes, Effort, Search, Seconds
 from lifelike.planning.offers import Offer, Plan, UnsuitedError
+from lifelike.planning.tasks import ManyTargets
 from lifelike.resources import Budget
 
 _TARGETS_WORTH_A_FORMULA = 8
@@ -41,42 +42,30 @@ class _Orbits(NamedTuple):
 
 
 class SolverEngine(TargetsEngine):
+    """Each thread has its own solvers."""
+
     name, holds_gil = "sat", True
 
-    def offer(self) -> Offer:
-        problem = self.task.problem
-        if self.task.question != "exists" or not problem.target.size:
+    def __init__(self, task: ManyTargets, budget: Budget) -> None:
+        super().__init__(task, budget)
+        if task.question != "exists" or not task.problem.target.size:
             raise UnsuitedError("it only tells whether a parent exists")
-        self._solver = BatchSolver(problem)
-        if is_large(self._solver.constraints):
+        self._problem = task.problem.of(np.zeros_like(task.problem.target))
+        self._constraints = self._problem.constraints()
+        self._of_thread = threading.local()
+
+    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
+        # The solvers stay behind. A worker makes its own, once for all of a job's shards.
+        return _engine_of, (pickle.dumps(self.task),)
+
+    def offer(self) -> Offer:
+        if is_large(self._constraints):
             raise UnsuitedError("the formula is too large to keep")
         seconds = Seconds.BATCH_FORMULA + self.task.size * Seconds.BATCH_TARGET
         return Offer(Plan(self.name, None, Bytes.BATCH_SOLVERS, seconds))
 
     def answers(self, targets: Array, budget: Budget) -> list[bool | None]:
-        return self._solver.exists(targets, budget)
-
-
-class BatchSolver:
-    """For the targets that have the shape of `problem`'s. Each thread has its own solvers."""
-
-    def __init__(self, problem: Precursors) -> None:
-        self._problem = problem.of(np.zeros_like(problem.target))
-        self._of_thread = threading.local()
-
-    def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        # The solvers stay behind. A worker makes its own, once for all of a job's shards.
-        each = self._problem
-        return _solver_of, (
-            each.transition,
-            each.target.shape,
-            each.boundary,
-            each.steps,
-            each.margin,
-        )
-
-    def exists(self, targets: Array, budget: Budget) -> list[bool | None]:
-        """For each of a stack of targets, the answer, or None if a short search found none."""
+        """None means that a short search did not settle that target."""
         rings = [(0, 0), *(((whole - own) // 2,) * 2 for whole, own in self._image_sides)]
         images = np.pad(targets, rings).reshape(len(targets), -1)
         is_open = np.ones(len(images), bool)
@@ -100,14 +89,14 @@ class BatchSolver:
         self, orbits: _Orbits, effort: float, images: Array, budget: Budget
     ) -> list[bool | None]:
         if orbits not in self._formulas:
-            self._formulas[orbits] = _Formula(self.constraints, orbits, effort)
+            self._formulas[orbits] = _Formula(self._constraints, orbits, effort)
         answers, parents = self._formulas[orbits].solve(images, budget)
         self._check(parents, images[[each is True for each in answers]])
         return answers
 
     def _check(self, parents: Array, images: Array) -> None:
         """Step [parent, cell] forward, with no use of symmetry."""
-        constraints = self.constraints
+        constraints = self._constraints
         values = constraints.run_forward(parents.T)[0]
         last_inputs = constraints.inputs[constraints.generations[-1]]
         stepped = constraints.transition.apply(values[last_inputs.T]).T
@@ -118,10 +107,6 @@ class BatchSolver:
     def _formulas(self) -> dict[_Orbits, _Formula]:
         formulas: dict[_Orbits, _Formula] = vars(self._of_thread).setdefault("formulas", {})
         return formulas
-
-    @cached_property
-    def constraints(self) -> Constraints:
-        return self._problem.constraints()
 
     @cached_property
     def _image_sides(self) -> list[tuple[int, int]]:
@@ -161,8 +146,8 @@ def _rank(orbits: _Orbits) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=4)
-def _solver_of(transition: Any, shape: tuple[int, ...], *question: Any) -> BatchSolver:
-    return BatchSolver(Precursors(transition, np.zeros(shape, np.int16), *question))
+def _engine_of(pickled_task: bytes) -> SolverEngine:
+    return SolverEngine(pickle.loads(pickled_task), Budget())
 
 
 def _first_in_orbit(*moves: Array) -> tuple[int, ...]:

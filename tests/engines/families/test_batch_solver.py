@@ -1,3 +1,4 @@
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from lifelike.model.boundary import place
 from lifelike.model.problems import Precursors
 from lifelike.model.symmetries import box_symmetries
 from lifelike.planning.costs import Search
+from lifelike.planning.tasks import ManyTargets
 from lifelike.resources import Budget
 from lifelike.rule import automaton_of
 
@@ -56,9 +58,20 @@ def test_symmetric_targets_against_counts(rule, shape, boundary, uses_symmetry):
         count > 0 for count in rule.preimages_of_each(targets, 1, boundary).count(threads=1)
     ]
     cells, edges = place(automaton_of(rule), targets[0], boundary)
-    solver = batch.BatchSolver(Precursors(automaton_of(rule).transition, cells, edges))
-    assert solver.exists(np.array(targets), Budget()) == expected
+    problem = Precursors(automaton_of(rule).transition, cells, edges)
+    solver = batch.SolverEngine(ManyTargets(problem, len(targets), "exists", (), None), Budget())
+    assert solver.answers(np.array(targets), Budget()) == expected
     assert (len(solver._formulas) > 1) == uses_symmetry
+
+
+def test_a_worker_keeps_its_solvers_from_shard_to_shard():
+    target = np.ones((1, 3, 3), np.int16)
+    task = ManyTargets(LIFE.preimages(target[0])._problem, 2, "exists", (), None)
+    engine = batch.SolverEngine(task, Budget())
+    arrived = pickle.loads(pickle.dumps(engine))
+    assert arrived.answers(target, Budget()) == engine.answers(target, Budget()) == [True]
+    assert pickle.loads(pickle.dumps(engine)) is arrived
+    batch._engine_of.cache_clear()
 
 
 def test_having_no_symmetric_parent_proves_nothing():

@@ -57,9 +57,7 @@ def correlation(
         ax: Where to draw.
     """
     density = checked_density(density)
-    _expect_dict(covariances, "{(0, 1): rule.correlation((0, 1))}")
-    if not covariances:
-        raise ArgumentError("there is no correlation to plot")
+    _expect_dict(covariances, "{(0, 1): rule.correlation((0, 1))}", "correlation")
     ax = axes(ax)
     ax.axhline(0, color=GREY, linewidth=0.8)
     for offset, polynomial in covariances.items():
@@ -84,9 +82,7 @@ def derrida(curves: Mapping[str, sympy.Poly], density: float, *, ax: Axes | None
         ax: Where to draw.
     """
     density = checked_density(density)
-    _expect_dict(curves, "{'Life': rule.derrida()}")
-    if not curves:
-        raise ArgumentError("there is no Derrida curve to plot")
+    _expect_dict(curves, "{'Life': rule.derrida()}", "Derrida curve")
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.8, label="no change")
     highest = 0.0
@@ -102,10 +98,12 @@ def derrida(curves: Mapping[str, sympy.Poly], density: float, *, ax: Axes | None
     return ax
 
 
-def _expect_dict(given: object, example: str) -> None:
+def _expect_dict(given: object, example: str, subject: str) -> None:
     # A polynomial knows neither its rule nor its offset, so the keys have to say.
     if not isinstance(given, Mapping):
         raise ArgumentError(f"this plot takes a dict such as {example}, not {type(given).__name__}")
+    if not given:
+        raise ArgumentError(f"there is no {subject} to plot")
 
 
 def _plain(text: object) -> str:

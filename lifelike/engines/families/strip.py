@@ -21,6 +21,7 @@ C(21, 10) < 2^24, and those of both sides together at most C(49, 24) < 2^53.
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -28,7 +29,7 @@ import numpy as np
 from lifelike.engines.families.base import OutcomesEngine
 from lifelike.jobs.blas import one_blas_thread
 from lifelike.model.cells import Array
-from lifelike.model.symmetries import BoxSymmetry, mirror_classes, mirrored_rows
+from lifelike.model.symmetries import BoxSymmetry, mirror_classes, mirrored_rows, orbits
 from lifelike.model.transition import Transition
 from lifelike.model.windows import fits_window, moved_table, step_rows, window_table
 from lifelike.planning.costs import Seconds
@@ -40,6 +41,7 @@ _X, _Y, _Z = 128, 32, 8  # the values of a row
 _TWO_ROWS, _THREE_ROWS = 15, 22  # the powers that so many soup rows need
 _POPULATIONS = np.bitwise_count(np.arange(_X)).astype(int)
 _MIRRORED = np.array(mirrored_rows(7))
+_MIRRORS_ADJACENT = np.argsort(np.minimum(np.arange(_X), _MIRRORED), kind="stable")
 _MIRROR, _UPSIDE_DOWN = BoxSymmetry((0, 1), (1,)), BoxSymmetry((0, 1), (0,))
 _TRANSPOSITION = BoxSymmetry((1, 0), ())
 _EXACT_IN_FLOAT32 = 1 << 24
@@ -108,10 +110,10 @@ class _Side:
     """
 
     def __init__(self, table: Array) -> None:
-        x_rows, y_rows = np.ix_(*[np.arange(_X)] * 3), np.ix_(*[np.arange(_Y)] * 3)
-        self.y_of = step_rows(table, x_rows[0], x_rows[1], x_rows[2], width=7)
-        self.gives_z = _one_hot(step_rows(table, y_rows[0], y_rows[1], y_rows[2], 5), _Z)
-        x0, x1, x2 = x_rows
+        x0, x1, x2 = np.ix_(*[np.arange(_X)] * 3)
+        y1, y2, y3 = np.ix_(*[np.arange(_Y)] * 3)
+        self.y_of = step_rows(table, x0, x1, x2, width=7)
+        self.gives_z = _one_hot(step_rows(table, y1, y2, y3, width=5), _Z)
         self._without_x0 = np.zeros((_X, _X, _Y, _TWO_ROWS), np.float32)
         places = x2, x1, self.y_of, _POPULATIONS[x0] + _POPULATIONS[x1]
         np.add.at(self._without_x0, places, np.float32(1))
@@ -210,49 +212,61 @@ class Meeting:
         held = _SHARED_BYTES + self._workers * _WORKER_BYTES
         tile = next(side for side in _TILES if self._budget.fits(held + _tile_bytes(side)))
         copies = self._pair_copies()
-        rows = np.argsort(np.minimum(np.arange(_X), _MIRRORED), kind="stable")
-        uppers = rows[copies[rows].any(axis=1)]
+        uppers = _MIRRORS_ADJACENT[copies[_MIRRORS_ADJACENT].any(axis=1)]
         self._budget.expect(int(np.count_nonzero(copies)))
         counts = np.zeros(57, np.int64)
         with one_blas_thread():
-            for x3s, x4s in product(_in_tiles(uppers, tile), _in_tiles(rows, tile)):
+            for x3s, x4s in product(_in_tiles(uppers, tile), _in_tiles(_MIRRORS_ADJACENT, tile)):
                 wanted = np.zeros_like(copies)
                 wanted[np.ix_(x3s, x4s)] = copies[np.ix_(x3s, x4s)]
                 counts += self._live_pairs_with(wanted)
         return counts
 
     def _pair_copies(self) -> Array:
-        """[x3, x4]: how many pairs of middle rows it stands for."""
-        x3, x4 = np.indices((_X, _X))
-        images = [(x3, x4), (_MIRRORED[x3], _MIRRORED[x4])][: 1 + self._is_mirrored]
-        images += [pair[::-1] for pair in images if self._lower is self._upper]
-        # Mirror images share a tile. Putting the earlier of their tiles first leaves others empty.
-        ranks = [(np.minimum(a, _MIRRORED[a]) * _X + a) * _X + b for a, b in images]
-        firsts = np.min(ranks, axis=0).ravel() % _X**2
-        return np.bincount(firsts, minlength=_X**2).reshape(_X, _X)
+        """[x3, x4]: how many pairs of middle rows it stands for.
+
+        Each orbit falls to the pair whose x3 is in the earliest tile, which leaves others empty.
+        """
+        x3, x4 = np.repeat(_MIRRORS_ADJACENT, _X), np.tile(np.arange(_X), _X)
+        images = [(x3, x4)]
+        if self._is_mirrored:
+            images += [(_MIRRORED[x3], _MIRRORED[x4])]
+        if self._lower is self._upper:
+            images += [(lower, upper) for upper, lower in images]
+        leaders, _, sizes = orbits(upper * _X + lower for upper, lower in images)
+        copies = np.zeros((_X, _X), np.int64)
+        copies[x3[leaders], x4[leaders]] = sizes
+        return copies
 
     def _live_pairs_with(self, copies: Array) -> Array:
         above, below = self._sides(self._upper, copies), self._sides(self._lower, copies.T)
-        both_live = np.einsum("abc,bcd->bacd", *[self._table.reshape(_Z, _Z, _Z)] * 2)
-        both_live = both_live.reshape(_Z * _Z, -1).astype(np.float32)  # [z3 and z2, z4 and z5]
         powers = np.indices((_THREE_ROWS, _THREE_ROWS)).sum(axis=0).ravel()
-        gives_z4 = self._upper.gives_z.transpose(1, 0, 3, 2).copy()  # [y4, y3, z4, y5]
-        gives_z3 = self._upper.gives_z.transpose(1, 0, 2, 3).copy()  # [y3, y2, y4, z3]
 
         def join(pair: tuple[int, int], worker: int) -> Array:
             (y3s, upper), (y4s, lower) = above[pair], below[pair[::-1]]
-            # Carry the lower soups up, until they are indexed as the upper ones are.
-            gives = gives_z4[np.ix_(y4s, y3s)].reshape(len(y4s), -1, _Y)
-            sums = (gives @ lower.reshape(len(y4s), _Y, -1)).reshape(len(y4s), len(y3s), _Z**2, -1)
-            sums = np.matmul(both_live, sums.swapaxes(0, 1), order="C")
-            gives = gives_z3[y3s].take(y4s, axis=2).reshape(len(y3s), _Y, -1)
-            sums = gives @ sums.reshape(len(y3s), len(y4s) * _Z, -1)
-            factors = (side.reshape(-1, _THREE_ROWS).astype(float) for side in (upper, sums))
-            products = np.bincount(powers, (next(factors).T @ next(factors)).ravel())
+            upper = upper.reshape(-1, _THREE_ROWS).astype(float)
+            lower = self._carried_up(lower, y3s, y4s).reshape(-1, _THREE_ROWS).astype(float)
+            counts = np.bincount(powers, (upper.T @ lower).ravel()).astype(np.int64)
             middle = _POPULATIONS[list(pair)].sum()
-            return np.pad(copies[pair] * products.astype(np.int64), (middle, 14 - middle))
+            return np.pad(copies[pair] * counts, (middle, 14 - middle))
 
         return np.asarray(sum(self._budget.map(join, list(above), self._workers)))
+
+    def _carried_up(self, lower: Array, y3s: Array, y4s: Array) -> Array:
+        """From [y4, y5, z5, power] to [y3, y2, z2, power]: those that leave both cells alive."""
+        gives_z4, both_live, gives_z3 = self._ways_up
+        gives = gives_z4[np.ix_(y4s, y3s)].reshape(len(y4s), -1, _Y)
+        by_z4 = (gives @ lower.reshape(len(y4s), _Y, -1)).reshape(len(y4s), len(y3s), _Z**2, -1)
+        by_z3 = np.matmul(both_live, by_z4.swapaxes(0, 1), order="C")
+        gives = gives_z3[y3s].take(y4s, axis=2).reshape(len(y3s), _Y, -1)
+        return np.asarray(gives @ by_z3.reshape(len(y3s), len(y4s) * _Z, -1))
+
+    @cached_property
+    def _ways_up(self) -> list[Array]:
+        """Zeros and ones by [y4, y3, z4, y5], by [z3 and z2, z4 and z5] and by [y3, y2, y4, z3]."""
+        gives_z, lives = self._upper.gives_z, self._table.reshape(_Z, _Z, _Z).astype(np.float32)
+        both_live = np.einsum("abc,bcd->bacd", lives, lives).reshape(_Z * _Z, -1)
+        return [gives_z.transpose(1, 0, 3, 2).copy(), both_live, gives_z.swapaxes(0, 1).copy()]
 
     def _sides(self, side: _Side, wanted: Array) -> dict[tuple[int, int], tuple[Array, Array]]:
         """For each wanted x3 and x4: the y3 that occur, and the sums as [y3, y2, z2, power]."""

@@ -7,13 +7,21 @@ one middle row.
 
 Two weights account for the reflections that the rule has. Those that leave each row in its place
 act on the middle row, so one row of each orbit stands for the others. Those that turn the stack
-over swap the two outermost rows, so of the pairs of bands that these fall in, half are left out.
+over swap the two outermost rows. The labels are cut into bands, and a target whose top has its
+outermost row in a later band than its bottom is left to its image:
+
+    bottom's band   0  1  2
+    top's band 0    1  2  2      the weights
+               1    .  1  2
+               2    .  .  1
+
 No reflection takes a row out of its band, which makes the two weights independent.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -93,12 +101,6 @@ class Layout:
         return any(each.reversed_axes == (self.axis,) for each in self.reflections)
 
     @cached_property
-    def turns_over(self) -> bool:
-        """Whether half of the pairs of bands are left out."""
-        can_turn = any(self.axis in each.reversed_axes for each in self.reflections)
-        return can_turn and self.depths[0] > 0
-
-    @cached_property
     def rows(self) -> Array:
         """[label, *row_shape]: every target row, with mirror images next to each other."""
         rows = every_pattern(self.transition.states, self.row_shape)
@@ -123,11 +125,16 @@ class Layout:
         labels, _, sizes = self._orbits(self.rows, in_place)
         return list(zip(labels.tolist(), sizes.tolist(), strict=True))
 
-    def bands(self, side: int, halves: Array) -> Array:
-        """The band of each half's outermost row. It never falls as the half's number rises."""
-        if not self.turns_over:
-            return np.zeros_like(halves)
-        return np.asarray(self._band_of_label[halves // (self.halves(side) // self.target_rows)])
+    def strips(self, tops: Array, bottoms: Array) -> Iterator[tuple[slice, slice, int]]:
+        """The parts of the picture above that these halves cover: tops, bottoms and the weight."""
+        top_bands, bottom_bands = self._bands(0, tops), self._bands(1, bottoms)
+        for band in np.unique(top_bands):
+            rows = slice(*np.searchsorted(top_bands, [band, band + 1]))
+            same, later = np.searchsorted(bottom_bands, [band, band + 1])
+            if same < later:
+                yield rows, slice(same, later), 1
+            if later < len(bottoms):
+                yield rows, slice(later, len(bottoms)), 2
 
     def cells(self, side: int, halves: Array) -> Array:
         """[half, ...]: the cells of these halves, as they lie in a target."""
@@ -144,22 +151,29 @@ class Layout:
         """A shard's tops, bottoms, middle row and its weight. Neighbours share their blocks."""
         pair, middle = divmod(number, len(self.middles))
         top = int(np.searchsorted(self._pairs_before, pair, "right")) - 1
-        bottom = len(self._block_starts(1)) - int(self._pairs_before[top + 1] - pair)
-        tops, bottoms = (
-            range(self.halves(side))[block * self.block_size : (block + 1) * self.block_size]
-            for side, block in enumerate((top, bottom))
-        )
-        return tops, bottoms, *self.middles[middle]
+        # A top block meets the last bottom blocks, so count back from the next top block's pairs.
+        bottom = int(pair - self._pairs_before[top + 1])
+        return self._block(0, top), self._block(1, bottom), *self.middles[middle]
+
+    def _block(self, side: int, number: int) -> range:
+        start = range(0, self.halves(side), self.block_size)[number]
+        return range(start, min(start + self.block_size, self.halves(side)))
 
     @cached_property
     def _pairs_before(self) -> Array:
         """For each top block, how many pairs of blocks come before its own; then their total."""
-        last_bottoms = np.minimum(self._block_starts(1) + self.block_size, self.halves(1)) - 1
-        spared = np.searchsorted(self.bands(1, last_bottoms), self.bands(0, self._block_starts(0)))
-        return np.concatenate([[0], np.cumsum(len(last_bottoms) - spared)])
+        tops, bottoms = (np.arange(0, self.halves(side), self.block_size) for side in (0, 1))
+        last_bottoms = np.minimum(bottoms + self.block_size, self.halves(1)) - 1
+        # A bottom block is spared if even its last band is before the top block's first.
+        spared = np.searchsorted(self._bands(1, last_bottoms), self._bands(0, tops))
+        return np.concatenate([[0], np.cumsum(len(bottoms) - spared)])
 
-    def _block_starts(self, side: int) -> Array:
-        return np.arange(0, self.halves(side), self.block_size)
+    def _bands(self, side: int, halves: Array) -> Array:
+        """The band of each half's outermost row. It never falls as the half's number rises."""
+        can_turn = any(self.axis in each.reversed_axes for each in self.reflections)
+        if not (can_turn and self.depths[0]):
+            return np.zeros_like(halves)
+        return np.asarray(self._band_of_label[halves // (self.halves(side) // self.target_rows)])
 
     @cached_property
     def _band_of_label(self) -> Array:

@@ -52,14 +52,7 @@ class Product:
         layout = self.layout
         tops, bottoms, middle, weight = layout.shard(number)
         halves = np.arange(tops.start, tops.stop), np.arange(bottoms.start, bottoms.stop)
-        top_bands, bottom_bands = layout.bands(0, halves[0]), layout.bands(1, halves[1])
-        strips = []  # Tops of one band, the bottoms of that band or of all later ones, a weight.
-        for band in np.unique(top_bands):
-            first, later = np.searchsorted(bottom_bands, [band, band + 1])
-            rows = slice(*np.searchsorted(top_bands, [band, band + 1]))
-            strips += [(rows, slice(first, later), 1)] if first < later else []
-            strips += [(rows, slice(later, len(bottoms)), 2)] if later < len(bottoms) else []
-
+        strips = list(layout.strips(*halves))
         factors = partial(self._factors, tops, strips[-1][0].stop, bottoms, middle, budget)
         counts = _multiply(factors, strips, (len(tops), len(bottoms)))
         if spare_cells:

@@ -73,12 +73,12 @@ class Passes:
         longest = max(split.top, len(strip.tables) - split.top) + (split.bottom is None)
         self._mirrored = strip.width >= _MIN_MIRRORED_WIDTH and strip.is_mirrored
         # Kept from pass to pass, since the system takes long to clear fresh pages.
-        self._spaces = [
-            Layer.empty(room, strip.width, 1 if one_plane else planes) if rows else None
-            for rows in split.stored_rows()
-            for room, planes in [reading.room(rows, strip.width)]
-        ]
-        held = sum(len(space.memory) for space in self._spaces if space)
+        self._spaces: dict[int, Layer] = {}
+        for side, rows in enumerate(split.stored_rows()):
+            entry, planes = reading.room(rows, strip.width)
+            if rows:
+                self._spaces[side] = Layer.empty(entry, strip.width, 1 if one_plane else planes)
+        held = sum(len(space.memory) for space in self._spaces.values())
         self._kernel = Kernel(strip, *reading.room(longest, strip.width), held, budget)
 
     def expect(self, passes: int) -> None:
@@ -86,32 +86,30 @@ class Passes:
         self._kernel.expect(passes * (sum(self._split.stored_rows()) * (1 + self._mirrored) + 1))
 
     def run(self, reading: Reading) -> Sums:
-        split, strip = self._split, self._strip
-        top = self._half(strip.tables[: split.top], self._spaces[0], reading)
+        split = self._split
+        top = self._half(0, self._strip.tables[: split.top], reading)
         if not top.peak:
             return Sums([])
         if split.bottom is None:
             return self._finish_alone(reading.read(top), reading.by_population)
-        tables = strip.upside_down.tables
-        bottom = (
-            top if split.is_shared else self._half(tables[: split.bottom], self._spaces[1], reading)
-        )
-        if not split.has_row_left_over(len(tables)):
-            source, last_row = Source(bottom, exponent=bottom.exponent), None
-        else:
+        from_below = self._strip.upside_down.tables
+        bottom = top if split.is_shared else self._half(1, from_below[: split.bottom], reading)
+        if split.has_row_left_over(len(from_below)):
             source, entry, planes = reading.read(bottom)
-            last_row = tables[split.bottom], entry, planes
+            last_row = from_below[split.bottom], entry, planes
+        else:
+            source, last_row = Source(bottom, exponent=bottom.exponent), None
         values = self._kernel.join(top, source, last_row, reading.by_population)
         return Sums(values, top.exponent + source.exponent)
 
-    def _half(self, rows_of_tables: Array, first_space: Layer | None, reading: Reading) -> Layer:
-        layer, space = Layer.ones(reading.first_entry, self._strip.width), first_space
-        for tables in rows_of_tables:
-            assert space is not None
+    def _half(self, side: int, rows_of_tables: Array, reading: Reading) -> Layer:
+        """Sweep the top (side 0) or the bottom. After the first row, it extends in place."""
+        layer = Layer.ones(reading.first_entry, self._strip.width)
+        for row, tables in enumerate(rows_of_tables):
+            space = layer.overwritten() if row else self._spaces[side]
             layer = self._extend(reading.read(layer), tables, space)
             if not layer.peak:
                 break
-            space = layer.overwritten()
         return layer
 
     def _extend(self, read: Read, tables: Array, space: Layer) -> Layer:

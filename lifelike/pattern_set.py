@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import numpy as np
@@ -16,7 +15,7 @@ from lifelike.engines.available import check_engine_name
 from lifelike.errors import GaveUpError, PatternError
 from lifelike.model.cells import ANY, Array, Cells, as_dimension, check_cells, describe_shape
 from lifelike.model.constraints import Constraints
-from lifelike.model.problems import Precursors, Problem, checked_generations
+from lifelike.model.problems import Precursors, Problem
 from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells
 from lifelike.planning.offers import Plan
 from lifelike.resources import Budget, ResourceOptions, checking_keywords
@@ -58,6 +57,8 @@ class PatternSet:
 
     Costs are for a sweep, where W is the patterns' shorter side; `plan()` gives them in bytes.
     """
+
+    _laid_out: Constraints | None = None
 
     def __init__(
         self, rule: Rule, problem: Problem, options: Options, known: tuple[Cells, ...] = ()
@@ -240,7 +241,6 @@ class PatternSet:
         cells = self._cells_of(pattern)
         if cells.shape != self.shape:
             return False
-        checked_generations(self._problem, split_options(self._options, Budget)[1])
         states = cells[self._constraints.layout >= 0]
         if np.any((states == ANY) | (states >= self._rule.states)):
             return False
@@ -258,22 +258,26 @@ class PatternSet:
         return f"<PatternSet: {shape} {kind} in {self._rule}, {self.boundary} boundary>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_constraints"}
+        return {name: value for name, value in vars(self).items() if name != "_laid_out"}
 
-    @cached_property
+    @property
     def _constraints(self) -> Constraints:
-        constraints = self._problem.constraints()
-        for cells in self._known:
-            constraints = constraints.matching(cells[constraints.layout >= 0])
-        return constraints
+        return self._constraints_within(split_options(self._options, Budget)[1])
+
+    def _constraints_within(self, budget: Budget) -> Constraints:
+        if self._laid_out is None:
+            constraints = self._problem.constraints(budget)
+            for cells in self._known:
+                constraints = constraints.matching(cells[constraints.layout >= 0])
+            self._laid_out = constraints
+        return self._laid_out
 
     @contextmanager
     def _asking(self, options: Options) -> Iterator[Questions]:
         engine, budget = split_options(self._options | options, Budget)
         try:
             with budget:
-                checked_generations(self._problem, budget)
-                yield Questions(self._constraints, budget, engine)
+                yield Questions(self._constraints_within(budget), budget, engine)
         except (GaveUpError, KeyboardInterrupt) as stop:
             if "best" in budget.known:
                 vars(stop).update(known=budget.known, best=self._wrap(budget.known["best"]))

@@ -123,7 +123,7 @@ class Budget:
 
     def workers(self, bytes_each: int, shared_bytes: int = 0, most: int = 1 << 30) -> int:
         """How many workers the threads and the memory allow, up to `most`. There is always one."""
-        count = max(1, min(self.threads, most))
+        count = min(self.threads, most) if most > 1 else 1  # Asking for the threads is slow.
         while count > 1 and not self.fits(shared_bytes + count * bytes_each):
             count -= 1
         return count

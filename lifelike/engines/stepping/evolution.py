@@ -1,5 +1,8 @@
 """Running an automaton forward."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from lifelike.errors import Advice, PatternError
@@ -27,10 +30,11 @@ def evolve(
             Advice.ISOLATED,
         )
     check_size(final_shape)
-    sides = np.maximum(cells.shape, final_shape) + 2 * np.array(transition.reach)
+    largest = map(max, cells.shape, final_shape)
+    sides = [n + 2 * radius for n, radius in zip(largest, transition.reach, strict=True)]
     each = _TWISTED_CELL_BYTES if boundary.twist else _CELL_BYTES
     job = f"stepping a {describe_shape(cells.shape)} pattern"
-    budget.require_set_up(int(each * sides.prod() + 8 * sides.max()), job, "use a smaller one")
+    budget.require_set_up(each * math.prod(sides) + 8 * max(sides), job, "use a smaller one")
     budget.expect(steps)
     for _ in range(steps):
         cells = _step_inwards(
@@ -43,15 +47,12 @@ def evolve(
 def _step_inwards(transition: Transition, cells: Cells, budget: Budget) -> Cells:
     """In reading order, each neighbour lies at a fixed distance from a neighbourhood's corner."""
     line, result = cells.ravel(), np.empty(cells.size, np.int16)
-    strides = np.cumprod([1, *cells.shape[:0:-1]])[::-1]
-    distances = (np.add(transition.offsets, transition.reach) @ strides).tolist()
-    corners = cells.size - 2 * int(strides @ transition.reach)
-    has_unknown = line.min(initial=0) == ANY
-    for first in range(0, corners, _CELLS_AT_ONCE):
-        last = min(corners, first + _CELLS_AT_ONCE)
+    distances, span = _distances(transition, cells.shape)
+    for first in range(0, cells.size - span, _CELLS_AT_ONCE):
+        last = min(cells.size - span, first + _CELLS_AT_ONCE)
         neighbours = [line[first + distance : last + distance] for distance in distances]
         result[first:last] = transition.apply(budget.paced(neighbours))
-        if has_unknown:
+        if line[first : last + span].min() == ANY:
             for each in budget.paced(neighbours):
                 result[first:last][each == ANY] = ANY
         budget.advance()
@@ -59,3 +60,10 @@ def _step_inwards(transition: Transition, cells: Cells, budget: Budget) -> Cells
         slice(n - 2 * radius) for n, radius in zip(cells.shape, transition.reach, strict=True)
     )
     return result.reshape(cells.shape)[tuple(inside)]
+
+
+@lru_cache(maxsize=1)
+def _distances(transition: Transition, shape: tuple[int, ...]) -> tuple[list[int], int]:
+    """From the first corner of a neighbourhood: to each of its cells, and to its last corner."""
+    strides, reach = np.cumprod([1, *shape[:0:-1]])[::-1], transition.reach
+    return (np.add(transition.offsets, reach) @ strides).tolist(), 2 * int(strides @ reach)

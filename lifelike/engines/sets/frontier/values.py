@@ -96,11 +96,8 @@ class CountStore(Store):
 
     def alike(self, arrays: list[Array]) -> list[Array]:
         limbs = max(values.shape[2] for values in arrays)
-        return [
-            np.pad(values, [(0, 0), (0, 0), (0, lack)]) if lack else values
-            for values in arrays
-            for lack in [limbs - values.shape[2]]
-        ]
+        lacks = ((values, limbs - values.shape[2]) for values in arrays)
+        return [np.pad(each, [(0, 0), (0, 0), (0, lack)]) if lack else each for each, lack in lacks]
 
     def _powers(self, edges: Edges) -> bytes:
         """[choice]: how many terms up it moves a polynomial."""

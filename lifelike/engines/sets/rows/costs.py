@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelike.engines.sets.rows.counting import most_passes, point_count
+from lifelike.engines.sets.rows.counting import point_count
 from lifelike.engines.sets.rows.grid import Strip
 from lifelike.engines.sets.rows.layers import COUNT64, Entry, scratch_bytes, worker_count
 from lifelike.engines.sets.rows.passes import Split
@@ -82,17 +82,10 @@ def passes_plan(
     return Plan("rows", width, held, passes * _seconds(traffic, rows), workers)
 
 
-def residue_passes(shape: Shape, split: Split) -> int:
-    """As many as the largest possible count would take."""
-    width, rows, _ = shape
-    is_exact = max(split.top, rows - split.top) * width < 63
-    return 1 if is_exact else most_passes((rows + 2) * width, width)
-
-
 def interpolation_passes(shape: Shape, split: Split) -> int:
     """One for each point and each prime that a count by population could need."""
     width, rows, _ = shape
-    primes = 1 + (rows + 2) * width // max(1, prime_bits(width) - 1)
+    primes = 1 + (rows + 2) * width // (prime_bits(width) - 1)
     return primes * point_count(width, rows, split)
 
 

@@ -52,7 +52,8 @@ class _ExactSweep(RowsSweep):
         yield Split(self.rows, None)
 
     def _by_residues(self, by_population: bool, split: Split) -> _Method:
-        passes = costs.residue_passes(self.shape, split)
+        cells_swept = max(split.top, self.rows - split.top) * self.width
+        passes = counting.most_passes((self.rows + 2) * self.width, cells_swept, self.width)
         return _Method(
             costs.passes_plan(self.shape, Counting(by_population), split, passes, self.budget),
             partial(counting.count, self.strip, by_population, split, self.budget),
@@ -115,15 +116,11 @@ class _CountedRowsWalk(RowsWalk, CountedWalk):
 
     def pick(self, depth: int, places: Any, tickets: Array) -> Picked:
         if depth == 0:
-            rows = np.array(
-                [bisect_right(self._running_totals, each) for each in tickets], np.uint32
-            )
-            return Picked(rows, self._last_row_totals[rows])
-        source = self._sources[-depth]
+            found = [bisect_right(self._running_totals, each) for each in tickets]
+            return Picked(np.array(found, np.uint32), self._last_row_totals[found])
+        source, kernel = self._sources[-depth], self._sweep.kernel
         newest, following = places if depth > 1 else (places[0], places[0])
-        rows, sizes = self._sweep.kernel.pick(
-            source, self._tables(depth), newest, following, tickets
-        )
+        rows, sizes = kernel.pick(source, self._tables(depth), newest, following, tickets)
         if not source.shift:
             return Picked(rows, sizes)
         return Picked(rows, sizes, (sizes + source.round) >> source.shift << source.shift)

@@ -46,9 +46,9 @@ def by_residues(passes: Repeatable, by_population: bool, width: int) -> list[int
     return _from_residues(chosen, lambda each: passes.run(Counting(by_population, each)).values)
 
 
-def most_passes(cells: int, width: int) -> int:
-    """What `by_residues` takes for the largest count of so many cells, once it has to round."""
-    return 2 + cells // (62 - min(width, 30))
+def most_passes(cells: int, cells_swept: int, width: int) -> int:
+    """What `by_residues` takes for the largest count, where a layer sums over `cells_swept`."""
+    return 1 if cells_swept < 63 else 2 + cells // (62 - width)
 
 
 def interpolate(strip: Strip, split: Split, budget: Budget) -> list[int]:

@@ -90,7 +90,7 @@ class PolynomialRing(RingSweep):
 
     def passes(self) -> int:
         cells = self.ring.strip.cells.size
-        return 1 if cells < 63 else counting.most_passes(cells, self.ring.width)
+        return counting.most_passes(cells, cells, self.ring.width)
 
     def total(self) -> list[int]:
         return counting.by_residues(self, True, self.ring.width)

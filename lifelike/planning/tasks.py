@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lifelike.engines.carriers import Carrier
     from lifelike.engines.families import base as families  # noqa: F401
     from lifelike.engines.sets.base import SetEngine  # noqa: F401
-    from lifelike.engines.sets.sat import OrphanEngine  # noqa: F401
+    from lifelike.engines.sets.sat.orphans import OrphanEngine  # noqa: F401
     from lifelike.model.cells import Array
 
 _Engine = TypeVar("_Engine")

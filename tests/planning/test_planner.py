@@ -13,7 +13,7 @@ from lifelike.engines.carriers import Counts
 from lifelike.engines.families.base import TargetsEngine
 from lifelike.engines.sets.base import SetEngine
 from lifelike.engines.sets.listing import variations
-from lifelike.engines.sets.sat import SatEngine
+from lifelike.engines.sets.sat.engine import SatEngine
 from lifelike.engines.sets.solver.encoding import is_large
 from lifelike.planning.offers import Certainty, Offer, UnsuitedError
 from lifelike.planning.tasks import OneSet

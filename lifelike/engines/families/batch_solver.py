@@ -25,7 +25,7 @@ from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.symmetries import box_symmetries, generated
 from lifelike.planning.costs import Bytes, Effort, Search, Seconds
-from lifelike.planning.offers import Offer, Plan, UnsuitedError
+from lifelike.planning.offers import Certainty, Offer, Plan, UnsuitedError
 from lifelike.planning.tasks import ManyTargets
 from lifelike.resources import Budget
 
@@ -62,7 +62,7 @@ class SolverEngine(TargetsEngine):
         if is_large(self._constraints):
             raise UnsuitedError("the formula is too large to keep")
         seconds = Seconds.BATCH_FORMULA + self.task.size * Seconds.BATCH_TARGET
-        return Offer(Plan(self.name, None, Bytes.BATCH_SOLVERS, seconds))
+        return Offer(Plan(self.name, None, Bytes.BATCH_SOLVERS, seconds), Certainty.ESTIMATE)
 
     def answers(self, targets: Array, budget: Budget) -> list[bool | None]:
         """None means that a short search did not settle that target."""

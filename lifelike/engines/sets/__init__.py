@@ -3,12 +3,15 @@
 from typing import Any
 
 from lifelike.engines.sets.cone.engine import ConeEngine
-from lifelike.engines.sets.frontier import FrontierEngine
-from lifelike.engines.sets.listing import ContradictionEngine
+from lifelike.engines.sets.frontier.engine import FrontierEngine
+from lifelike.engines.sets.listing.engine import ContradictionEngine
 from lifelike.engines.sets.local.engine import LocalEngine
-from lifelike.engines.sets.paper import ForwardEngine, PaperEngine, VisitationEngine
-from lifelike.engines.sets.rows import RowsEngine
-from lifelike.engines.sets.sat import OrphanEngine, SatEngine
+from lifelike.engines.sets.paper.aggregation import PaperEngine
+from lifelike.engines.sets.paper.forward import ForwardEngine
+from lifelike.engines.sets.paper.visitation import VisitationEngine
+from lifelike.engines.sets.rows.engine import RowsEngine
+from lifelike.engines.sets.sat.engine import SatEngine
+from lifelike.engines.sets.sat.orphans import OrphanEngine
 from lifelike.planning.offers import Engine
 
 ENGINES: list[type[Engine[Any]]] = [

@@ -86,9 +86,10 @@ class ChosenEngine(TargetsEngine):
         layout = self._layout
         rows, entries = layout.precursor_rows, layout.cores * layout.precursor_rows
         halves = 0
-        for depth in layout.depths:  # Two layers of each side, at most.
+        sides = set(layout.depths) if layout.is_same_upside_down else layout.depths
+        for depth in sides:  # Two layers of each, at most.
             halves += sum(
-                min(targets, layout.target_rows ** min(row, 32))
+                min(2 * targets // len(sides), layout.target_rows ** min(row, 32))
                 for row in (depth, depth - 1)
                 if row >= 0
             )

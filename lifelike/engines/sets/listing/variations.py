@@ -15,8 +15,8 @@ from itertools import count
 import numpy as np
 
 from lifelike.engines.carriers import Counts
-from lifelike.engines.sets.frontier import FrontierEngine
-from lifelike.engines.sets.rows import RowsEngine
+from lifelike.engines.sets.frontier.engine import FrontierEngine
+from lifelike.engines.sets.rows.engine import RowsEngine
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
 from lifelike.planning.offers import UnsuitedError

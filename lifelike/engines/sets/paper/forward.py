@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifelike.engines.sets.listing import ListingEngine
+from lifelike.engines.sets.listing.engine import ListingEngine
 from lifelike.model.cells import Array
 from lifelike.planning.costs import Seconds, rough_float
 from lifelike.planning.offers import Offer, Plan

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lifelike.engines.sets.listing import ListingEngine
+from lifelike.engines.sets.listing.engine import ListingEngine
 from lifelike.model.cells import Array
 from lifelike.model.ordering import Ordering
 from lifelike.planning.costs import Bytes

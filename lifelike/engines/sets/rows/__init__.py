@@ -1,5 +1,1 @@
 """The `rows` engine: the paper's row extension, dense, for two states and 3×3 tables."""
-
-from lifelike.engines.sets.rows.engine import RowsEngine
-
-__all__ = ["RowsEngine"]

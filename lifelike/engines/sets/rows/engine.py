@@ -118,11 +118,12 @@ class RowsEngine(SweepingEngine):
             return Offer(plan, Certainty.ESTIMATE if is_guess else Certainty.BOUND)
 
         bound = offer(self._ring.bounds)
+        if bound.seconds < Threshold.WORTH_ASKING or self._has_wide_reals:
+            return bound
         is_cheap = self._ring.graph_seconds < Threshold.WORTH_A_RING_GRAPH
-        may_refine = is_cheap and not (task.is_search or self._has_wide_reals)
-        if may_refine and self.budget.fits(bound.plan.peak_bytes):
-            return replace(bound, refine=lambda: offer(self._ring.sizes))
-        return bound
+        if is_cheap and not task.is_search and self.budget.fits(bound.plan.peak_bytes):
+            return offer(self._ring.sizes)
+        return replace(bound, certainty=Certainty.ESTIMATE)
 
     def _cut(self, sweep: RingSweep, node: int) -> RowsEngine:
         strip = self._ring.cut(sweep.starts.layer, node)

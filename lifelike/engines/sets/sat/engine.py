@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lifelike.engines.sets.listing import ListingEngine
+from lifelike.engines.sets.listing.engine import ListingEngine
 from lifelike.engines.sets.sat.race import Race
 from lifelike.engines.sets.solver.encoding import Encoding, formula_bytes, is_large
 from lifelike.engines.sets.solver.solver import Solver

@@ -3,6 +3,8 @@
 import pytest
 from release.cases import RELEASES
 
+from lifelike.planning import costs
+
 
 def each_case(kind, slow=()):
     """Run a test for each `release`, and each `name` among its cases of this kind."""
@@ -31,3 +33,11 @@ def assert_keeps(found, old):
         assert found == pytest.approx(old, rel=1e-12, abs=0, nan_ok=True)
     else:
         assert (type(found), found) == (type(old), old)
+
+
+def scale_costs(monkeypatch, factors):
+    """Multiply each fitted cost by the next factor."""
+    for table in (costs.Seconds, costs.Bytes):
+        for name in filter(str.isupper, list(vars(table))):
+            cost = getattr(table, name)
+            monkeypatch.setattr(table, name, type(cost)(cost * next(factors)))

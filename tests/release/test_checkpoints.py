@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 from release.cases import FIRST, SECOND
-from release.checks import assert_keeps, each_case
+from release.checks import assert_keeps, each_case, scale_costs
 from release.observing import plain, printed_json
 
 import lifelike
@@ -75,14 +75,6 @@ def test_a_half_finished_checkpoint_resumes_with_its_saved_shards(release, name,
         misled = str(error)
     assert misled != found
     assert not isinstance(misled, str) or "do not add up" in misled
-
-
-def scale_costs(monkeypatch, factors):
-    """Multiply each fitted cost by the next factor."""
-    for table in (costs.Seconds, costs.Bytes):
-        for name in filter(str.isupper, list(vars(table))):
-            cost = getattr(table, name)
-            monkeypatch.setattr(table, name, type(cost)(cost * next(factors)))
 
 
 @pytest.mark.thorough

@@ -4,11 +4,12 @@ import csv
 import io
 import json
 import pickle
+from itertools import repeat
 
 import pytest
 from release import observing
 from release.cases import FIRST, LIFE, RELEASES
-from release.checks import assert_keeps, each_case, each_release
+from release.checks import assert_keeps, each_case, each_release, scale_costs
 
 import lifelike
 from lifelike import Atlas, Pattern
@@ -90,8 +91,12 @@ def test_patterns_with_any_open(release, name):
     assert described(Pattern.read(release.folder / name)) == described(release.patterns[name])
 
 
+@pytest.mark.parametrize(
+    "cost_factor", [1, *(pytest.param(each, marks=pytest.mark.thorough) for each in (2, 0.5))]
+)
 @each_case("pickles")
-def test_pickles_open_whole_and_work(release, name):
+def test_pickles_open_whole_and_work(release, name, cost_factor, monkeypatch):
+    scale_costs(monkeypatch, repeat(cost_factor))
     expected = release.pickles[name]()
     paths = [release.folder / f"{name}.pickle", *release.folder.glob(f"{name}.used.pickle")]
     for path in paths:

@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
-from lifelike.analysis.patterns import distribution
 from lifelike.analysis.patterns.basin import Basin, explore_basin
 from lifelike.analysis.patterns.cycles import Cycles, find_cycles
-from lifelike.analysis.patterns.distribution import Distribution
-from lifelike.analysis.patterns.distribution.request import place_shape
+from lifelike.analysis.patterns.distribution import (
+    Distribution,
+    Sampling,
+    count_distribution,
+    dead_target,
+)
 from lifelike.analysis.patterns.questions import minimal_orphan
 from lifelike.analysis.soups import noisy_mean_field, simulation
 from lifelike.analysis.soups.blocks import Blocks, count_blocks
@@ -36,7 +39,7 @@ from lifelike.model.problems import Precursors, StillLifes
 from lifelike.model.transition import Transition
 from lifelike.notation import catalogue
 from lifelike.notation.rules import decay, format_rule, parse_rule
-from lifelike.pattern import Pattern, PatternLike, as_pattern, warn_if_mask
+from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells, warn_if_mask
 from lifelike.pattern_set import Options, PatternSet, split_options
 from lifelike.pattern_sets import BatchOptions, PatternSets
 from lifelike.resources import Budget, ResourceOptions, checking_keywords
@@ -182,7 +185,7 @@ class Rule:
         cells, edges = place(self._automaton, as_pattern(pattern, self).array, boundary)
         with Budget(**options) as budget:
             after = evolution.evolve(self._automaton.transition, cells, steps, edges, budget)
-        return Pattern(after, rule=self)
+        return from_checked_cells(after, self)
 
     def mft(
         self,
@@ -413,8 +416,7 @@ class Rule:
         """
         if boundary is None and self._automaton.surface is None:
             boundary = "torus"
-        shape, edges = place_shape(self._automaton, shape, boundary, "state")
-        problem = Precursors(self._automaton.transition, empty_cells(shape, self.dimension), edges)
+        problem = dead_target(self._automaton, shape, boundary, "state")
         with Budget(**options) as budget:
             return find_cycles(str(self), problem, partial(Pattern, rule=self), budget)
 
@@ -449,12 +451,11 @@ class Rule:
             >>> found.counts, found.multiplicities
             ((140, 372), (1, 1))
         """
-        question = distribution.ask(
-            self._automaton, shape, boundary, bins, by_population, samples, density, seed
-        )
+        sampling, wrap = Sampling(samples, density, seed), partial(Pattern, rule=self)
         with Runner(**options) as runner:
-            wrap = partial(Pattern, rule=self)
-            return distribution.count_distribution(question, wrap, runner)
+            return count_distribution(
+                self._automaton, shape, boundary, bins, by_population, sampling, wrap, runner
+            )
 
     def simulate(
         self,

@@ -15,7 +15,7 @@ class Seconds:
     ROWS_BYTE = 3.3e-11  # a byte that the butterflies write, with 256-bit vectors
     ROWS_PRODUCT = 6.7e-10  # a product in the join of two halves
     ROWS_ROW = 2e-5  # the call from Python for one row
-    RING_BYTE = 2.5e-11  # a byte of the lines that a lap adds
+    RING_BYTE = 1.4e-11  # a byte of the lines that a lap adds, at their widest
     RING_STEP = 5e-5  # the call from Python for one row of a lap
     RING_PAIR = 2e-7  # a pair of rows, in building the graph
     RING_EDGE = 2e-8  # three rows that may follow each other, likewise
@@ -51,17 +51,23 @@ class Seconds:
     STRIP_MIDDLE_ROW = 1.5  # all the soups with one middle row
     WALSH_BUTTERFLY = 8e-10  # a soup and a cell, in one transform
     NEIGHBOUR_CUBED = 3e-7  # for the damage in a counting rule, the cube of its neighbours
+    ATLAS_RULE = 5e-4  # its features and its record
     SIMULATED_WORD = 4e-9  # 64 cells and one neighbour, for a step
 
 
 class Bytes:
     """Fitted: the memory for one of each."""
 
+    ROWS_LAYER = 1500  # the Python objects of a layer, and of its step
     RING_PAIR = 24  # a pair of rows in the graph
     RING_EDGE = 2  # three rows that may follow each other
     FRONTIER_KEY = 60  # a key with its edges and its hash slots, but no value
+    FRONTIER_READ = 200  # a check's field in one step
+    FRONTIER_STEP = 1500  # the Python objects of a step, and of its layer
     FORMULA_INPUT = 2000  # the solver's clauses for an input of a two-state check
     LOCAL_INPUT = 300  # the local search's beliefs and indices, for an input of a check
+    PAPER_INPUT = 60  # an input of a check, in Python's tuples
+    PAPER_CELL = 1000  # a cell's choice, and its share of a row
     PAPER_BOTTOM = 400  # an entry of the map from bottoms
     PAPER_EXTENSION = 32  # one way to add a row
     BATCH_SOLVERS = 128 << 20  # one thread's solvers, for every symmetry

@@ -15,7 +15,7 @@ from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.transition import Transition
 from lifelike.planning.costs import Bytes
-from lifelike.planning.offers import Engine, Offer, Plan
+from lifelike.planning.offers import Certainty, Engine, Offer, Plan
 from lifelike.planning.tasks import (
     AllOutcomes,
     AllStates,
@@ -127,7 +127,7 @@ class HistogramEngine(Engine[AllTargets]):
     @cached_property
     def constraints(self) -> Constraints:
         """Those of the dead target."""
-        return self.task.problem.constraints()
+        return self.task.problem.constraints(self.budget)
 
     def sharded_offer(
         self, seconds: float, targets: int, shard_bytes: int, table_bytes: int = 0
@@ -148,7 +148,10 @@ class HistogramEngine(Engine[AllTargets]):
 
         plan = Plan(self.name, None, table_bytes + histogram_bytes + shard_bytes, seconds)
         is_histogram_to_blame = histogram_bytes and self.budget.fits(table_bytes + shard_bytes)
-        return Offer(plan, job=job, leaner=(Advice.BINS,) if is_histogram_to_blame else ())
+        leaner = (Advice.BINS,) if is_histogram_to_blame else ()
+        # How many counts are distinct is known only afterwards.
+        certainty = Certainty.ESTIMATE if histogram_bytes else Certainty.BOUND
+        return Offer(plan, certainty, job=job, leaner=leaner)
 
     def _histogram_bytes(self, targets: int) -> int:
         if self.task.bins:
@@ -160,9 +163,7 @@ class HistogramEngine(Engine[AllTargets]):
         return targets * Bytes.DISTINCT_COUNT * (1 + self.task.by_population)
 
     def _tally(self, shard: int, budget: Budget) -> bytes:
-        tally = Tally(self.task.bins)
-        for counts, weight, populations, targets_at in self.count(shard, budget):
-            tally.add(
-                counts, weight, populations() if self.task.by_population else None, targets_at
-            )
+        tally = Tally(self.task.bins, self.task.by_population)
+        for counted in self.count(shard, budget):
+            tally.add(counted)
         return tally.to_bytes()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,7 +22,6 @@ _SCATTER = 317
 
 
 def offer(cone: LightCone, budget: Budget) -> Offer:
-    cone = _without_spare_places(cone)
     seconds, shard_bytes = _costs(cone)
     # With less memory than it would like, a shard works in blocks.
     peak_bytes = max(least_bytes(cone), min(shard_bytes, budget.memory_limit))
@@ -33,7 +31,6 @@ def offer(cone: LightCone, budget: Budget) -> Offer:
 
 def count_soups(cone: LightCone, budget: Budget) -> list[int]:
     """[population]: the soups that the goal accepts."""
-    cone = _without_spare_places(cone)
     rows, counts = _rows(cone), np.zeros(POWERS, dtype=object)
 
     def merge(number: int, result: bytes) -> None:
@@ -78,11 +75,6 @@ class _Shards:
         return " ".join(map(str, MiddleRow(self._tables, row, budget).count())).encode()
 
 
-def _without_spare_places(cone: LightCone) -> LightCone:
-    """Hold dead the places of the square that are no cells."""
-    return replace(cone, known=np.where(cone.is_cell, cone.known, 0))
-
-
 def _costs(cone: LightCone) -> tuple[float, int]:
     """Roughly the seconds for all the middle rows on one core, and the bytes that one would like.
 
@@ -100,5 +92,5 @@ def _costs(cone: LightCone) -> tuple[float, int]:
     for_each_row = Seconds.DEEP_ROW + terms * len(sides) * Y_VALUES * share * Seconds.DEEP_TERM
     for_each_row += Seconds.DEEP_TRIPLE * sum(side.row_choices[1:4].prod() for side in sides)
     seconds = Seconds.DEEP_TABLES + len(cone.middle_rows()) * for_each_row
-    # Sparse middle rows have up to twice the usual terms, and there are three stores of them.
-    return float(seconds), min(MOST_BYTES, least_bytes(cone) + int(4 * TERM_BYTES * terms))
+    # There are three stores of terms. A sparse middle row has more, and may work in blocks.
+    return float(seconds), min(MOST_BYTES, least_bytes(cone) + int(3 * TERM_BYTES * terms))

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lifelike.engines.sets.listing import ListingEngine
+from lifelike.engines.sets.listing.engine import ListingEngine
 from lifelike.model.cells import Array
 from lifelike.planning.costs import Seconds, rough_float
 from lifelike.planning.offers import Offer, Plan
 
 _LOOKUPS_PER_BATCH = 1 << 20
+_HOPELESS_CELLS = 1000  # Any more would change nothing in the refusal.
 
 
 class ForwardEngine(ListingEngine):
@@ -26,7 +27,8 @@ class ForwardEngine(ListingEngine):
         return Offer(Plan(self.name, None, 8 * _LOOKUPS_PER_BATCH, seconds))
 
     def _candidate_count(self) -> int:
-        return math.prod(self.constraints.choices[: self.constraints.cell_count].tolist())
+        cells = self.constraints.open_cells[:_HOPELESS_CELLS]
+        return math.prod(self.constraints.choices[cells].tolist())
 
     def solutions(self) -> Iterator[Array]:
         constraints = self.constraints

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import numpy as np
@@ -12,10 +13,14 @@ from numpy.typing import ArrayLike
 from lifelike import semirings
 from lifelike.analysis.patterns.questions import Questions
 from lifelike.engines.available import check_engine_name
-from lifelike.errors import GaveUpError, PatternError
+from lifelike.engines.sets.solver.dimacs import dimacs
+from lifelike.errors import GaveUpError, PatternError, whole_number
 from lifelike.model.cells import ANY, Array, Cells, as_dimension, check_cells, describe_shape
+from lifelike.model.conditions import ANY_POPULATION, Population
 from lifelike.model.constraints import Constraints
-from lifelike.model.problems import Precursors, Problem
+from lifelike.model.merging import merged
+from lifelike.model.named_symmetries import checked_symmetry
+from lifelike.model.problems import Problem
 from lifelike.pattern import Pattern, PatternLike, as_pattern, from_checked_cells
 from lifelike.planning.offers import Plan
 from lifelike.resources import Budget, ResourceOptions, checking_keywords
@@ -50,7 +55,7 @@ def split_options(options: Mapping[str, Any], kind: type[_Budget]) -> tuple[str 
 
 @checking_keywords
 class PatternSet:
-    """What `Rule.preimages` and `Rule.still_lifes` return. Nothing is computed until you ask.
+    """What `Rule.preimages` and the searches return. Nothing is computed until you ask.
 
     It has no `len()`, which would overflow: use `count()`. Its patterns hold ANY outside the
     light cone. Every method that computes takes `Options`, which override the set's own.
@@ -58,16 +63,16 @@ class PatternSet:
     Costs are for a sweep, where W is the patterns' shorter side; `plan()` gives them in bytes.
     """
 
+    _known: tuple[Cells, ...] = ()
+    _symmetries: tuple[str, ...] = ()
+    _population = ANY_POPULATION
     _laid_out: Constraints | None = None
 
-    def __init__(
-        self, rule: Rule, problem: Problem, options: Options, known: tuple[Cells, ...] = ()
-    ) -> None:
+    def __init__(self, rule: Rule, problem: Problem, options: Options) -> None:
         split_options(options, Budget)
         self._rule = rule
         self._problem = problem
         self._options = options
-        self._known = known
 
     @property
     def rule(self) -> Rule:
@@ -211,7 +216,49 @@ class PatternSet:
                 f"the known cells are {describe_shape(cells.shape)}, but the set's patterns are "
                 f"{describe_shape(self.shape)}; fill the rest of that box with ANY"
             )
-        return PatternSet(self._rule, self._problem, self._options, (*self._known, cells))
+        narrower = copy(self)
+        narrower._known = (*self._known, cells)
+        return narrower
+
+    def symmetric(self, symmetry: str) -> PatternSet:
+        r"""The patterns that have this symmetry about the centre of the box, or more.
+
+        The rule need not have it. Cells that it maps to each other become one variable, so
+        questions get quicker. Populations still count every cell.
+
+        Args:
+            symmetry: "C2" or "C4" for turns; "D2-", "D2|", "D2\" or "D2/" for a mirror that lies
+                as drawn; "D4+" or "D4X" for two; "D8" for all of them; or "C1" for none.
+
+        Examples:
+            >>> from lifelike import Rule
+            >>> Rule("B3/S23").preimages("3o!").symmetric("D2|").count()
+            49
+        """
+        narrower = copy(self)
+        narrower._symmetries = (*self._symmetries, checked_symmetry(symmetry, self.shape))
+        return narrower
+
+    def with_population(
+        self, at_least: int | None = None, at_most: int | None = None
+    ) -> PatternSet:
+        """The patterns with so many cells that are not dead. Either bound may be left out."""
+        bounds = Population(
+            0 if at_least is None else whole_number("at_least", at_least, 0),
+            None if at_most is None else whole_number("at_most", at_most, 0),
+        )
+        narrower = copy(self)
+        narrower._population = self._population.and_also(bounds)
+        return narrower
+
+    def to_dimacs(self, **options: Unpack[ResourceOptions]) -> str:
+        """A formula for any SAT solver, which can be satisfied exactly if the set has a pattern.
+
+        Its comments say which variable is which cell. It has helper variables too, so its models
+        outnumber the patterns.
+        """
+        with self._asking(Options(**options)) as questions:
+            return dimacs(questions.constraints, f"lifelike: {self._description}", questions.budget)
 
     def plan(
         self, question: str | Semiring[Any] | Aggregator[Any] = "count", **options: Unpack[Options]
@@ -241,21 +288,25 @@ class PatternSet:
         cells = self._cells_of(pattern)
         if cells.shape != self.shape:
             return False
-        states = cells[self._constraints.layout >= 0]
+        constraints = self._constraints
+        states = cells[constraints.layout >= 0]
         if np.any((states == ANY) | (states >= self._rule.states)):
             return False
-        return bool(self._constraints.run_forward(states[:, None])[1][0])
+        solution = cells[tuple(constraints.positions.T)]
+        is_symmetric = np.array_equal(solution[constraints.cells], states)
+        return is_symmetric and bool(constraints.run_forward(solution[:, None])[1][0])
 
     def __bool__(self) -> bool:
         return self.exists()
 
     def __repr__(self) -> str:
-        problem = self._problem
-        kind = (
-            f"{problem.steps}-step precursors" if isinstance(problem, Precursors) else "still lifes"
-        )
-        shape = describe_shape(self.shape)
-        return f"<PatternSet: {shape} {kind} in {self._rule}, {self.boundary} boundary>"
+        return f"<PatternSet: {self._description}>"
+
+    @property
+    def _description(self) -> str:
+        parts = [f"{describe_shape(self.shape)} {self._problem.kind} in {self._rule}"]
+        parts += [f"{self.boundary} boundary", *(f"symmetry {name}" for name in self._symmetries)]
+        return ", ".join(parts + [str(self._population)] * (self._population != ANY_POPULATION))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_laid_out"}
@@ -268,7 +319,11 @@ class PatternSet:
         if self._laid_out is None:
             constraints = self._problem.constraints(budget)
             for cells in self._known:
-                constraints = constraints.matching(cells[constraints.layout >= 0])
+                constraints = constraints.matching_places(cells[constraints.layout >= 0])
+            if self._population != ANY_POPULATION:
+                constraints = constraints.within(self._population)
+            if self._symmetries:
+                constraints = merged(constraints, self._symmetries, budget)
             self._laid_out = constraints
         return self._laid_out
 

@@ -9,15 +9,16 @@ from lifelike.analysis.patterns.basin import _Layer
 from lifelike.errors import Advice
 from lifelike.model.automaton import Automaton
 from lifelike.model.boundary import Boundary
+from lifelike.model.conditions import Population
 from lifelike.model.packing import Packing
-from lifelike.model.problems import Precursors, StillLifes
+from lifelike.model.problems import Periodic, Precursors
 from lifelike.model.surface import Surface
 from lifelike.model.transition import Transition
 from lifelike.rule import _cells_under
 
 # What public objects are made of. Stored pickles hold these names, so none may change.
-_PARTS: list[Any] = [Advice, Automaton, Boundary, Precursors, StillLifes, Surface, Transition]
-_PARTS += [_Layer, Packing, _cells_under, semirings.Aggregator, semirings.Semiring]
+_PARTS: list[Any] = [Advice, Automaton, Boundary, Packing, Periodic, Population, Precursors]
+_PARTS += [Surface, Transition, _Layer, _cells_under, semirings.Aggregator, semirings.Semiring]
 _PARTS += [semirings._add_terms, semirings._multiply_terms, semirings._population]
 
 # The modules that pickles from 32a4ade and 973d3b7 name, and that have moved since.

@@ -31,11 +31,11 @@ from lifelike.errors import RuleError, warn, whole_number
 from lifelike.jobs import JobOptions, Runner
 from lifelike.model import custom_rules
 from lifelike.model.automaton import Automaton
-from lifelike.model.boundary import BoundaryName, place
+from lifelike.model.boundary import BoundaryName, Edge, place
 from lifelike.model.cells import Array, Cells, empty_cells
 from lifelike.model.neighbourhoods import Offsets
 from lifelike.model.noise import Chance, Noise
-from lifelike.model.problems import Precursors, StillLifes
+from lifelike.model.problems import Periodic, Precursors
 from lifelike.model.transition import Transition
 from lifelike.notation import catalogue
 from lifelike.notation.rules import decay, format_rule, parse_rule
@@ -355,10 +355,69 @@ class Rule:
 
         The default boundary is the rule's grid, or else "isolated": the box on an empty plane.
         """
+        return self._periodic(shape, 1, None, boundary, options)
+
+    def oscillators(
+        self,
+        shape: Sequence[int],
+        period: int,
+        boundary: BoundaryName = None,
+        **options: Unpack[Options],
+    ) -> PatternSet:
+        """The set of patterns whose least period is `period`, and whose phases all lie in a box.
+
+        Each phase is a pattern of the set. The boundary is as for `still_lifes`.
+
+        Examples:
+            >>> Rule("B3/S23").oscillators((3, 3), period=2).count()
+            2
+        """
+        return self._periodic(shape, period, None, boundary, options)
+
+    def spaceships(
+        self,
+        shape: Sequence[int],
+        period: int,
+        shift: Sequence[int] | int,
+        boundary: BoundaryName = None,
+        **options: Unpack[Options],
+    ) -> PatternSet:
+        """The set of patterns, not empty, that come back moved by `shift` after `period` steps.
+
+        No shorter period gives the same speed, and the phases before the last lie in the box.
+
+        Args:
+            shape: The box, rows first.
+            period: In steps.
+            shift: Rows first, so (-1, 0) is one cell north.
+            boundary: As for `still_lifes`, but not "free" or "sphere". On a rule's tube, the
+                unbounded axis is "isolated".
+            **options: Defaults for the set's methods; see `Options`.
+
+        Examples:
+            >>> Rule("B3/S23").spaceships((4, 4), period=4, shift=(1, 1)).count()
+            6
+        """
+        moves, surface = checked_offset(shift, self.dimension, "a shift"), self._automaton.surface
+        if boundary is None and surface and not all(surface.shape):
+            wall: Edge = "dead" if surface.kind == "plane" else "torus"
+            boundary = [wall if size else "isolated" for size in surface.shape]
+        return self._periodic(shape, period, moves, boundary, options)
+
+    def _periodic(
+        self,
+        shape: Sequence[int],
+        period: int,
+        shift: tuple[int, ...] | None,
+        boundary: BoundaryName,
+        options: Options,
+    ) -> PatternSet:
+        period = whole_number("period", period, 1)
         if boundary is None and self._automaton.surface is None:
             boundary = "isolated"
         box, edges = place(self._automaton, empty_cells(shape, self.dimension), boundary)
-        return PatternSet(self, StillLifes(self._automaton.transition, box.shape, edges), options)
+        problem = Periodic(self._automaton.transition, box.shape, edges, period, shift)
+        return PatternSet(self, problem, options)
 
     def minimal_orphan(
         self, target: PatternLike, steps: int = 1, **options: Unpack[ResourceOptions]

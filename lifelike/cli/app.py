@@ -19,6 +19,7 @@ from lifelike.cli import (
     measures,
     parents,
     precursors,
+    search,
     simulation,
 )
 from lifelike.cli.command import help_text, register
@@ -35,6 +36,7 @@ COMMANDS = (
     parents.parent,
     precursors.sample,
     precursors.marginals,
+    search.search,
     histories.orphan,
     histories.basin,
     cycles.cycles,

@@ -10,9 +10,17 @@ import typer
 from lifelike import plots
 from lifelike.algebra.soup import at_decimal
 from lifelike.analysis.soups.correlation import checked_offset, covariances, distinct_offsets
-from lifelike.cli.options import Engine, Json, Plot, Resources, RuleArgument, parse_shape
+from lifelike.cli.options import (
+    Engine,
+    Json,
+    Plot,
+    Resources,
+    RuleArgument,
+    parse_offset,
+    parse_shape,
+)
 from lifelike.cli.output import print_json, print_lines, print_table, save_plot
-from lifelike.errors import ArgumentError, whole_number
+from lifelike.errors import whole_number
 from lifelike.model.cells import describe_block, describe_shape
 from lifelike.model.randomness import checked_density
 from lifelike.resources import Budget
@@ -98,7 +106,7 @@ def correlation(
     density, steps = checked_density(density), whole_number("steps", steps, 1)
     plane = on_the_plane(Rule(rule), "a correlation")
     transition = automaton_of(plane).transition
-    offsets = [checked_offset(_parse_offset(text), plane.dimension) for text in offset or ()]
+    offsets = [checked_offset(parse_offset(text), plane.dimension) for text in offset or ()]
     with Budget(**options) as budget:
         found = covariances(
             transition, offsets or distinct_offsets(transition, steps), steps, budget
@@ -161,13 +169,6 @@ def derrida(
 
 def _after(steps: int, density: float) -> str:
     return f"{steps} step{'s' * (steps != 1)} after a soup of density {density:.12g}"
-
-
-def _parse_offset(text: str) -> list[int]:
-    try:
-        return list(map(int, text.split(",")))
-    except ValueError:
-        raise ArgumentError(f"an offset is rows and columns, such as 0,1, not {text!r}") from None
 
 
 def _terms(polynomial: sympy.Poly) -> list[dict[str, object]]:

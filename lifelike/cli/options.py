@@ -35,6 +35,13 @@ def parse_shape(text: str) -> tuple[int, ...]:
     return tuple(map(int, sides))
 
 
+def parse_offset(text: str, name: str = "an offset") -> list[int]:
+    try:
+        return list(map(int, text.split(",")))
+    except ValueError:
+        raise ArgumentError(f"{name} is rows and columns, such as 0,1, not {text!r}") from None
+
+
 def parse_boundary(text: str | None) -> BoundaryName:
     """Read one name, or one for each axis as in free,torus. The library checks the names."""
     names = [edge.strip() for edge in text.split(",")] if text and "," in text else text

@@ -11,26 +11,15 @@ from lifelike.cli.options import Plot
 from lifelike.cli.output import print_lines, save_plot
 from lifelike.cli.questions import Question, Questions
 from lifelike.cli.results import NO_PRECURSOR, ExitCode, PatternWriter, Results, Trim, add_precursor
-from lifelike.errors import GaveUpError, warn, whole_number
+from lifelike.cli.wanted import WantedOptions
+from lifelike.errors import GaveUpError, warn
 from lifelike.pattern import Pattern
-
-_DEFAULT_LIMIT = 1000
 
 
 def parent(
     questions: Questions,
     *,
-    smallest: Annotated[
-        bool, typer.Option("--smallest", help="With the fewest live cells, proved.")
-    ] = False,
-    largest: Annotated[
-        bool, typer.Option("--largest", help="With the most live cells, proved.")
-    ] = False,
-    every: Annotated[bool, typer.Option("--all", help="List them all, up to --limit.")] = False,
-    limit: Annotated[
-        int | None,
-        typer.Option(metavar="N", help=f"The most that --all lists. [default: {_DEFAULT_LIMIT}]"),
-    ] = None,
+    wanted: WantedOptions,
     seed: Annotated[int, typer.Option(metavar="N", help="Another may find another precursor.")] = 1,
     trim: Trim = False,
     exit_code: ExitCode = False,
@@ -48,22 +37,16 @@ def parent(
         lifelike parent glider.rle --steps 2 --plot parent.png
         lifelike parent xq4_153 --boundary isolated --all --trim --output parents.rle
     """
-    if smallest + largest + every > 1:
-        raise typer.BadParameter("choose one of --smallest, --largest and --all")
-    if limit is not None and not every:
-        raise typer.BadParameter("--limit goes with --all")
-    if plot and every:
+    if plot and wanted.every:
         raise typer.BadParameter("--plot draws one pattern, so it cannot go with --all")
-    limit = whole_number("--limit", _DEFAULT_LIMIT if limit is None else limit, 1)
     questions.source.check_one_plot(plot)
     questions.hint_at_isolated()
-    key = "smallest" if smallest else "largest" if largest else "first"
     status = 0
     for question in questions.asked:
-        if every:
-            exists = _show_all(question, iter(question.precursors), limit, results, trim)
+        if wanted.every:
+            exists = _show_all(question, iter(question.precursors), wanted.most, results, trim)
         else:
-            answer = _find_and_show(question, key, seed, results, trim)
+            answer = _find_and_show(question, wanted.key, seed, results, trim)
             exists = answer is not None
             if answer is not None:
                 save_plot(plot, plots.precursor, question.padded, answer)

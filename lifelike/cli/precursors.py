@@ -87,12 +87,13 @@ def eden(questions: BatchQuestions, *, exit_code: ExitCode = False, as_json: Jso
         lifelike eden glider.rle
         lifelike eden glider.rle --pad 1 --timeout 60 --json
     """
-    if questions.asked[0].is_narrowed:
+    if questions.asked[0].has_known_cells:
         raise typer.BadParameter("a Garden of Eden has no precursor at all; use parent --where")
     status = 0
     for question, exists in questions.answers("exists"):
         if as_json:
-            question.print_json(exists=exists, is_garden_of_eden=not exists)
+            is_unknown = question.narrowing.given and not exists
+            question.print_json(exists=exists, is_garden_of_eden=None if is_unknown else not exists)
         elif exists:
             print_lines(f"The {question.caption}, has a precursor.")
         else:
@@ -105,7 +106,11 @@ def eden(questions: BatchQuestions, *, exit_code: ExitCode = False, as_json: Jso
 
 
 def _verdict(question: Question) -> str:
-    if question.precursors.boundary == "free" and question.steps == 1:
+    if (
+        question.precursors.boundary == "free"
+        and question.steps == 1
+        and not question.narrowing.given
+    ):
         return "it is a Garden of Eden"
     return "that alone does not make it a Garden of Eden"
 

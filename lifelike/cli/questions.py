@@ -11,6 +11,7 @@ import typer
 
 from lifelike.cli.command import Group
 from lifelike.cli.job_options import Sharding
+from lifelike.cli.narrowing import Narrowing, NarrowingOptions
 from lifelike.cli.options import BoundaryOption, Engine, Pad, Resources, Steps, parse_boundary
 from lifelike.cli.output import print_json
 from lifelike.cli.targets import Input, Target, hint_at_isolated
@@ -32,7 +33,8 @@ class Question:
     boundary: Boundary
     steps: int
     given_margin: int | None
-    is_narrowed: bool
+    has_known_cells: bool
+    narrowing: Narrowing
 
     @property
     def margin(self) -> int | list[int] | None:
@@ -47,7 +49,7 @@ class Question:
     def caption(self) -> str:
         margin = "" if self.margin is None else f", margin {self.margin}"
         steps = "" if self.steps == 1 else f", {self.steps} steps back"
-        narrowed = ", given the cells of --where" if self.is_narrowed else ""
+        narrowed = ", given the cells of --where" * self.has_known_cells + self.narrowing.caption
         return (
             f"{describe_shape(self.padded.shape)} target in {self.precursors.rule}, "
             f"{self.precursors.boundary} boundary{margin}{steps}{narrowed}"
@@ -61,6 +63,7 @@ class Question:
                 "boundary": self.precursors.boundary,
                 **({} if self.margin is None else {"margin": self.margin}),
                 "steps": self.steps,
+                **self.narrowing.given,
                 **answers,
             }
         )
@@ -106,9 +109,12 @@ def _questions(
             metavar="FILE", help="Cells that a precursor must have, in its box, with ? for either."
         ),
     ] = None,
+    narrowing: NarrowingOptions,
     engine: Engine = None,
     options: Resources,
 ) -> _Questions:
+    if narrowing.dimacs and source.each:
+        raise typer.BadParameter("--dimacs writes one formula, so it cannot go with --each")
     edges = parse_boundary(boundary)
     known = None if where is None else source.known_cells(where)
     asked = []
@@ -119,10 +125,16 @@ def _questions(
         )
         if known is not None:
             precursors = precursors.where(known)
+        precursors = narrowing.applied_to(precursors)
         placed = target.boundary(edges, padded)
-        asked.append(Question(target, padded, precursors, placed, steps, margin, known is not None))
+        asked.append(
+            Question(
+                target, padded, precursors, placed, steps, margin, known is not None, narrowing
+            )
+        )
     ask_together = None
-    if source.each and known is None and len({target.rule for target in source.targets}) == 1:
+    is_whole = known is None and not narrowing.given
+    if source.each and is_whole and len({target.rule for target in source.targets}) == 1:
         targets = [question.padded for question in asked]
         ask_together = partial(
             source.targets[0].rule.preimages_of_each,
@@ -142,7 +154,8 @@ def _batch_questions(questions: Questions, sharding: Sharding) -> _Questions:
         return questions
     if questions.ask_together is None:
         raise typer.BadParameter(
-            "--checkpoint and --scheduler need --each, one rule for all patterns, and no --where"
+            "--checkpoint and --scheduler need --each, one rule for all patterns, and no --where, "
+            "--symmetry or bound on population"
         )
     return replace(questions, ask_together=partial(questions.ask_together, **sharding))
 

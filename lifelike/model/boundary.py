@@ -39,6 +39,12 @@ class Boundary:
         """Whether a step keeps the grid's shape."""
         return not any(_GROWTH[edge] for edge in self.edges)
 
+    @property
+    def walled(self) -> Boundary:
+        """The same, with a dead edge for each isolated one."""
+        edges = ("dead" if edge == "isolated" else edge for edge in self.edges)
+        return Boundary(tuple(edges), self.twist)
+
     def growth(self, reach: tuple[int, ...]) -> tuple[int, ...]:
         """How many cells a step adds on each side of each axis; negative where it is free."""
         return tuple(_GROWTH[edge] * radius for edge, radius in zip(self.edges, reach, strict=True))
@@ -69,6 +75,18 @@ class Boundary:
                 widths = [(0, 0)] * cells.ndim
                 widths[axis] = (radius * (1 + _GROWTH[edge]),) * 2
                 cells = np.pad(cells, widths, constant_values=dead)
+        return cells
+
+    def shifted(self, cells: Array, moves: Sequence[int], dead: int) -> Array:
+        """The cells moved along each axis. What crosses an edge that does not wrap is lost."""
+        if self.twist:  # Every twist undoes itself within twice the grid's area.
+            axes = zip(cells.shape, moves, strict=True)
+            sources = np.ix_(*(np.arange(size) - move % (2 * cells.size) for size, move in axes))
+            return np.asarray(cells[self.twist.locate(*sources)])
+        for axis, (edge, size, move) in enumerate(zip(self.edges, cells.shape, moves, strict=True)):
+            cells = np.roll(cells, move % max(size, 1), axis)
+            if edge != "torus":
+                cells.swapaxes(0, axis)[slice(move, None) if move < 0 else slice(move)] = dead
         return cells
 
 

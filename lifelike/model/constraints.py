@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from typing import NamedTuple, TypeVar, cast
@@ -11,6 +11,7 @@ import numpy as np
 
 from lifelike.errors import LifelikeError
 from lifelike.model.cells import ANY, Array, Cells
+from lifelike.model.conditions import ANY_POPULATION, Population
 from lifelike.model.transition import Transition
 
 _Value = TypeVar("_Value")
@@ -48,7 +49,8 @@ class Constraints:
     2. cells of later generations, each the output of one check, so they never add solutions;
     3. one constant for each state.
 
-    A solution is an array of states for the first run.
+    A solution is an array of states for the first run. Under a symmetry, one of those "cells"
+    stands for several places of the box, and weighs as much as they do together.
 
     Attributes:
         transition: The lookup table of every check.
@@ -58,6 +60,8 @@ class Constraints:
         outputs: [check]: variables.
         generations: Consecutive runs of checks. Each reads only what earlier ones wrote.
         sheets: One for each generation, or none if the checks lie on no grid.
+        population: A condition on the live places of the box.
+        changes: Conditions, each [pair, 2]: variables, of which at least one pair must differ.
     """
 
     transition: Transition
@@ -67,15 +71,47 @@ class Constraints:
     outputs: Array
     generations: tuple[slice, ...]
     sheets: tuple[Sheet, ...] = ()
+    population: Population = ANY_POPULATION
+    changes: tuple[Array, ...] = ()
+
+    @_same_for_any_target
+    def cells(self) -> Array:
+        """[place]: its variable. The places are those of the box that have one, in order."""
+        return np.asarray(self.layout[self.layout >= 0])
+
+    @_same_for_any_target
+    def sizes(self) -> Array:
+        """[cell]: how many places it stands for."""
+        return np.bincount(self.cells)
 
     @_same_for_any_target
     def positions(self) -> Array:
-        """[cell, axis]: where each cell lies in the box."""
-        return np.array((self.layout >= 0).nonzero()).T
+        """[cell, axis]: where each cell first lies in the box."""
+        places = np.array((self.layout >= 0).nonzero()).T
+        return places[np.unique(self.cells, return_index=True)[1]] if self.is_merged else places
 
     @property
     def cell_count(self) -> int:
-        return len(self.positions)
+        return len(self.sizes)
+
+    @property
+    def area(self) -> int:
+        """How many places there are, and so the greatest population."""
+        return len(self.cells)
+
+    @property
+    def is_merged(self) -> bool:
+        return self.cell_count < self.area
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether anything but the checks and the allowed states narrows the solutions."""
+        return bool(self.changes) or self.population != ANY_POPULATION
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each variable lies in one place, and is tied only to those near it."""
+        return not (self.is_merged or self.has_conditions)
 
     @cached_property
     def scopes(self) -> Array:
@@ -127,12 +163,31 @@ class Constraints:
     @property
     def fixed_population(self) -> int:
         """How many cells are known not to be dead."""
-        return int(np.count_nonzero(self.fixed[: self.cell_count] > 0))
+        return self.population_of(self.fixed > 0)
+
+    @property
+    def open_area(self) -> int:
+        """How many places have a state that is not known."""
+        return int(self.sizes[self.open_cells].sum())
+
+    def population_of(self, solution: Array) -> int:
+        return int(np.count_nonzero(solution[self.cells]))
+
+    def within(self, population: Population) -> Constraints:
+        """The solutions whose population also keeps to these bounds."""
+        return replace(self, population=self.population.and_also(population))
+
+    def admitted(self, counts: Sequence[int]) -> list[int]:
+        """Of counts by the number of open places alive, those that the bounds admit, and zeros."""
+        is_admitted = self.population.admits(self.fixed_population + np.arange(len(counts)))
+        return [count * bool(each) for count, each in zip(counts, is_admitted, strict=True)]
 
     @cached_property
     def is_contradictory(self) -> bool:
         """Whether the known states alone rule out every solution. Engines assume they do not."""
         if np.count_nonzero(self.choices) < len(self.choices):
+            return True
+        if self.has_conditions and not any(self.admitted([1] * (self.open_area + 1))):
             return True
         cells = self.fixed[: self.cell_count]
         if not np.count_nonzero(cells == ANY):
@@ -159,6 +214,13 @@ class Constraints:
         """The solutions whose first variables have these states, except where they are ANY."""
         column = states[:, None]
         return self.restricted((column == ANY) | (column == np.arange(self.transition.states)))
+
+    def matching_places(self, states: Array) -> Constraints:
+        """The same for states by place."""
+        column, allowed = states[:, None], np.ones_like(self.allowed)
+        places, barred = np.nonzero((column != ANY) & (column != np.arange(allowed.shape[1])))
+        allowed[self.cells[places], barred] = False
+        return self.restricted(allowed)
 
     def part(self, checks: Array, cells: Array, values: Array) -> Constraints:
         """These checks alone, on a line of these sorted variables. Others keep their `values`."""
@@ -189,6 +251,10 @@ class Constraints:
         last = self.generations[-1]
         results = self.transition.apply(values[self.inputs[last].T])
         holds = np.all(results == values[self.outputs[last]], axis=0)
+        if self.population != ANY_POPULATION:
+            holds &= self.population.admits(self.sizes @ (cells > 0))
+        for pairs in self.changes:
+            holds &= np.any(values[pairs[:, 0]] != values[pairs[:, 1]], axis=0)
         return values, holds & np.take_along_axis(self.allowed, values, axis=1).all(axis=0)
 
     def confirmed(self, solutions: Array) -> Array:
@@ -203,5 +269,5 @@ class Constraints:
         if self.cell_count == self.layout.size:
             return solutions.astype(np.int16).reshape(shape)
         boxes = np.full(shape, ANY, dtype=np.int16)
-        boxes[..., self.layout >= 0] = solutions
+        boxes[..., self.layout >= 0] = solutions[..., self.cells]
         return boxes

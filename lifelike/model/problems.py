@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from lifelike.errors import TooLargeError, whole_number
+from lifelike.errors import ArgumentError, TooLargeError, whole_number
 from lifelike.model.boundary import Boundary
 from lifelike.model.cells import ANY, Array, Cells, describe_shape, pad_cells
-from lifelike.model.constraints import Constraints, Sheet
+from lifelike.model.conditions import ANY_POPULATION, Population
+from lifelike.model.constraints import Constraints
 from lifelike.model.neighbourhoods import Offsets
 from lifelike.model.transition import Transition
+from lifelike.model.unrolling import unroll
 from lifelike.resources import Budget
 
 MAX_CHECK_INPUTS = 1 << 22
@@ -48,6 +48,14 @@ class Precursors:
         """The box of a precursor."""
         return _grown(self.target.shape, self._margins())
 
+    @property
+    def kind(self) -> str:
+        return f"{self.steps}-step precursors"
+
+    def growth(self, step: int) -> tuple[int, ...]:
+        """How many cells this step adds on each side of each axis."""
+        return self.boundary.growth(self.transition.reach)
+
     def of(self, target: Cells) -> Precursors:
         """The same problem for another target."""
         return replace(self, target=target)
@@ -69,34 +77,99 @@ class Precursors:
 
 
 @dataclass(frozen=True, eq=False)
-class StillLifes:
-    """The patterns in a box that a step leaves as they are."""
+class Periodic:
+    """The patterns in a box that first come back after `steps` steps.
+
+    Attributes:
+        shift: How far a spaceship has moved by then. With one, the empty pattern does not count.
+    """
 
     transition: Transition
     box: tuple[int, ...]
     boundary: Boundary
-    steps = 1
+    steps: int = 1
+    shift: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.shift and ("free" in self.boundary.edges or self.boundary.name == "sphere"):
+            raise ArgumentError.because(
+                f"a pattern cannot be moved under the {self.boundary.name} boundary",
+                "use isolated, dead or torus",
+            )
+
+    @property
+    def kind(self) -> str:
+        if self.shift:
+            return f"period-{self.steps} spaceships of shift {self.shift}"
+        return "still lifes" if self.steps == 1 else f"period-{self.steps} oscillators"
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The box, and along a free axis the cells around it, which may change."""
-        growth = self.boundary.growth(self.transition.reach)
-        return _grown(self.box, tuple(max(0, -grown) for grown in growth))
+        return _grown(self.box, tuple(max(0, -grown) * self.steps for grown in self.growth(0)))
+
+    def growth(self, step: int) -> tuple[int, ...]:
+        """The first step adds a ring. As that stays dead, nothing beyond it can come alive."""
+        return (self.boundary.walled if step else self.boundary).growth(self.transition.reach)
+
+    @property
+    def is_faster_than_light(self) -> bool:
+        axes = zip(self.shift or (), self.transition.reach, self.boundary.edges, strict=False)
+        return self.transition.keeps_empty_space and any(
+            abs(move) > self.steps * radius and edge != "torus" for move, radius, edge in axes
+        )
 
     def constraints(self, budget: Budget | None = None) -> Constraints:
+        if self.is_faster_than_light:
+            still = replace(self, steps=1, shift=None)
+            return still.constraints(budget).within(Population(at_least=1, at_most=0))
         shapes = checked_generations(self, budget)
-        growth = self.boundary.growth(self.transition.reach)
-        dead = math.prod(self.shape)
-        outcomes = np.pad(
-            np.arange(dead).reshape(self.shape),
-            [(max(0, grown),) * 2 for grown in growth],
-            constant_values=dead,
+        dead = sum(map(math.prod, shapes[:-1]))
+        first = np.arange(math.prod(self.shape)).reshape(self.shape)
+        outcomes = self._moved(first, self.steps, dead)
+        # The rings have checks of their own, though the last generation may not read them.
+        is_kept = [_centred(np.ones(shapes[-1], bool), shape, False) for shape in shapes[1:-1]]
+        unrolled = unroll(
+            self.transition, self.boundary, shapes, outcomes, is_kept, self.boundary.walled
         )
-        inside = tuple(slice(-grown, grown) if grown < 0 else slice(None) for grown in growth)
-        return _unroll(self.transition, self.boundary, shapes, outcomes[inside])
+
+        dead = len(unrolled.allowed) - self.transition.states
+        last = shapes[-1]
+        phases = [_centred(sheet.variables, last, dead) for sheet in unrolled.sheets[1:]]
+        is_ring = _centred(np.zeros(self.box, bool), last, True)
+        leaving = np.setdiff1d(
+            _centred(unrolled.layout, self.box, dead), unrolled.outputs[unrolled.generations[-1]]
+        )
+        allowed = unrolled.allowed.copy()
+        allowed[np.concatenate([leaving, *(phase[is_ring] for phase in phases)]), 1:] = False
+        changes = (
+            np.stack([phases[time - 1], self._moved(unrolled.layout, time, dead)], axis=-1)
+            for time in self._shorter_periods()
+        )
+        return replace(
+            unrolled,
+            allowed=allowed,
+            population=Population(at_least=1) if self.shift else ANY_POPULATION,
+            changes=tuple(pairs.reshape(-1, 2) for pairs in changes),
+        )
+
+    def _shorter_periods(self) -> list[int]:
+        """Any shorter period at the same speed divides one of these."""
+        whole = math.gcd(self.steps, *self.shift or ())
+        factors = [factor for factor in range(2, whole + 1) if whole % factor == 0]
+        primes = [each for each in factors if all(each % less for less in factors if less < each)]
+        return [self.steps // prime for prime in primes]
+
+    def _moved(self, variables: Array, time: int, dead: int) -> Array:
+        """The box of the first phase with its ring, where it has got to at this time."""
+        rings = tuple(max(0, grown) for grown in self.growth(0))
+        grid = _centred(variables, _grown(self.box, rings), dead)
+        moves = [move * time // self.steps for move in self.shift or ()]
+        return self.boundary.shifted(grid, moves, dead) if any(moves) else grid
 
 
-Problem: TypeAlias = Precursors | StillLifes
+StillLifes = Periodic  # Pickles from 32a4ade and 973d3b7 use this name.
+Problem: TypeAlias = Precursors | Periodic
 
 
 def light_cone(
@@ -119,7 +192,7 @@ def _lay_out(
     """The constraints for a target whose specified cells are dead, as yet with no table."""
     dead = sum(map(math.prod, shapes[:-1]))
     outcomes = np.where(np.frombuffer(is_specified, bool).reshape(shapes[-1]), dead, -1)
-    return _unroll(Transition(offsets, states, "table", b""), boundary, shapes, outcomes)
+    return unroll(Transition(offsets, states, "table", b""), boundary, shapes, outcomes)
 
 
 # Laying out a small target takes as long as counting it, and loops ask about many of one shape.
@@ -130,12 +203,18 @@ def _grown(shape: tuple[int, ...], rings: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(size + 2 * ring for size, ring in zip(shape, rings, strict=True))
 
 
+def _centred(box: Array, shape: tuple[int, ...], outside: int) -> Array:
+    """The box, cut or padded evenly on both sides of each axis to have this shape."""
+    rings = [(size - own) // 2 for size, own in zip(shape, box.shape, strict=True)]
+    inside = box[tuple(slice(-ring, ring) if ring < 0 else slice(None) for ring in rings)]
+    return np.pad(inside, [(max(0, ring),) * 2 for ring in rings], constant_values=outside)
+
+
 def checked_generations(problem: Problem, budget: Budget | None) -> list[tuple[int, ...]]:
     """The box of each generation, unless they are too much to lay out."""
     transition, steps, shapes = problem.transition, problem.steps, [problem.shape]
-    growth = problem.boundary.growth(transition.reach)
-    for _ in range(min(steps, MAX_STEPS)):
-        shapes.append(_grown(shapes[-1], growth))
+    for step in range(min(steps, MAX_STEPS)):
+        shapes.append(_grown(shapes[-1], problem.growth(step)))
     cells, each = sum(map(math.prod, shapes[1:])), len(transition.offsets)
     job = f"going {steps:,} step(s) from a {describe_shape(shapes[0])} grid"
     advice = "use a smaller target or fewer steps"
@@ -145,71 +224,3 @@ def checked_generations(problem: Problem, budget: Budget | None) -> list[tuple[i
     if budget:
         budget.require_set_up(cells * (each * _INPUT_BYTES + _CELL_BYTES), job, advice)
     return shapes
-
-
-def _unroll(
-    transition: Transition, boundary: Boundary, shapes: Sequence[tuple[int, ...]], outcomes: Array
-) -> Constraints:
-    """Build the backward light cone of `outcomes`, the variable that each last cell must equal.
-
-    At first every cell of the generations before the last has a number, and the constants follow.
-    Those outside the cone are dropped at the end.
-    """
-    starts = list(accumulate(map(math.prod, shapes[:-1]), initial=0))
-    grids = [
-        np.arange(start, stop).reshape(shape)
-        for (start, stop), shape in zip(pairwise(starts), shapes, strict=False)
-    ]
-    dead = starts[-1]
-    is_used = np.zeros(dead + transition.states, dtype=bool)
-    is_used[dead:] = True
-    sites = np.flatnonzero(outcomes >= 0)
-    inputs, outputs = [], [outcomes.ravel()[sites]]
-    is_used[outputs[0]] = True
-    sheets = []
-    for time in reversed(range(len(grids))):
-        around = boundary.surround(grids[time], transition.reach, dead)
-        inputs.append(_neighbourhoods(transition, around, shapes[time + 1], sites))
-        is_used[inputs[-1]] = True
-        sheets.append(Sheet(around, sites))
-        if time:
-            sites = np.flatnonzero(is_used[grids[time]])
-            outputs.append(starts[time] + sites)
-    in_pattern = _pattern_cells(boundary, is_used[grids[0]])
-    is_used[: starts[1]] = in_pattern.ravel()
-
-    numbers = is_used.cumsum() - 1
-    numbers[~is_used] = numbers[dead]
-    allowed = np.ones((numbers[-1] + 1, transition.states), dtype=bool)
-    allowed[-transition.states :] = np.eye(transition.states, dtype=bool)
-    ends = accumulate(map(len, reversed(outputs)), initial=0)
-    return Constraints(
-        transition,
-        layout=np.where(in_pattern, numbers[grids[0]], -1),
-        allowed=allowed,
-        inputs=numbers[np.concatenate(inputs[::-1])],
-        outputs=numbers[np.concatenate(outputs[::-1])],
-        generations=tuple(slice(*span) for span in pairwise(ends)),
-        sheets=tuple(Sheet(numbers[around], sites) for around, sites in reversed(sheets)),
-    )
-
-
-def _pattern_cells(boundary: Boundary, in_cone: Array) -> Array:
-    """Which places of the box are cells. Only along a free axis does the light cone decide that."""
-    whole_axes = tuple(axis for axis, edge in enumerate(boundary.edges) if edge != "free")
-    if len(whole_axes) == in_cone.ndim:
-        return np.ones_like(in_cone)
-    return np.broadcast_to(in_cone.any(whole_axes, keepdims=True), in_cone.shape)
-
-
-def _neighbourhoods(
-    transition: Transition, around: Array, next_shape: tuple[int, ...], sites: Array
-) -> Array:
-    """[site, offset]: the entries of `around` that each site of the next generation reads."""
-    if not len(sites):
-        return np.empty((0, len(transition.offsets)), dtype=np.int64)
-    corners = np.ravel_multi_index(np.unravel_index(sites, next_shape), around.shape)
-    moves = np.ravel_multi_index(
-        tuple(np.add(transition.offsets, transition.reach).T), around.shape
-    )
-    return np.asarray(around.ravel()[np.add.outer(corners, moves)])

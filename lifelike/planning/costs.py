@@ -65,6 +65,7 @@ class Bytes:
     FRONTIER_READ = 200  # a check's field in one step
     FRONTIER_STEP = 1500  # the Python objects of a step, and of its layer
     FORMULA_INPUT = 2000  # the solver's clauses for an input of a two-state check
+    FORMULA_COUNTER = 400  # those that bound a population, for each of the area to the power 3/2
     LOCAL_INPUT = 300  # the local search's beliefs and indices, for an input of a check
     PAPER_INPUT = 60  # an input of a check, in Python's tuples
     PAPER_CELL = 1000  # a cell's choice, and its share of a row
@@ -149,6 +150,7 @@ class Search:
     FOR_A_REPAIR = 0.3  # on the way back, times the number of the attempt
     FOR_A_REPAIR_IN_THINNING = 0.15
     FOR_AN_OPTIMAL_PATCH = 0.3
+    FOR_A_BETTER_PATTERN = 1.0  # where a condition ties all the cells together
     HEAD_START_PER_INPUT = 1e-4  # of the local search: twice the time to load the clauses
 
 

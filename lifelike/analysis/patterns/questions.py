@@ -74,6 +74,7 @@ class Questions:
         """For this method, with its usual carrier unless another is given."""
         kind = SparsePattern if method == "sparse" else OneSet
         carrier = carrier or carrier_of(method, self.constraints)
+        pattern_count *= method != "forced"
         task = kind(carrier, _METHODS[method][1], pattern_count, engine=self.engine)
         return planner_for(task, self.budget)
 
@@ -116,10 +117,10 @@ class Questions:
         """The same, for just the patterns that such a soup can be."""
         densities = self._densities(density)
         certain = np.select([densities == 0, densities == 1], [0, 1], ANY)
-        return Reals.of_soup(self.constraints.from_soup().matching(certain), densities)
+        return Reals.of_soup(self.constraints.from_soup().matching_places(certain), densities)
 
     def _densities(self, density: ArrayLike) -> Array:
-        """[cell]: checked."""
+        """[place]: checked."""
         shape, densities = self.constraints.layout.shape, np.asarray(checked_densities(density))
         if densities.ndim and densities.shape != shape:
             raise ArgumentError(

@@ -28,17 +28,17 @@ if TYPE_CHECKING:
     import sympy
 
 
-def checked_offset(offset: Any, dimension: int) -> tuple[int, ...]:
+def checked_offset(offset: Any, dimension: int, name: str = "an offset") -> tuple[int, ...]:
     example = ((0,) * dimension + (1,))[1:]
     try:
         moves = tuple(map(operator.index, offset if isinstance(offset, Iterable) else [offset]))
     except TypeError:
         raise ArgumentError(
-            f"an offset is a whole number for each axis, such as {example}, not {offset!r}"
+            f"{name} is a whole number for each axis, such as {example}, not {offset!r}"
         ) from None
     if len(moves) != dimension:
         raise ArgumentError(
-            f"the offset {moves} has {len(moves)} coordinate(s), but the rule is "
+            f"the {name.split()[-1]} {moves} has {len(moves)} coordinate(s), but the rule is "
             f"{dimension}-dimensional; give one for each axis, such as {example}"
         )
     return moves

@@ -7,11 +7,8 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from lifelike import semirings
 from lifelike.engines.carriers.base import Carrier, Listing
-from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.planning.costs import Search
 
@@ -61,10 +58,10 @@ class Polynomials(Carrier):
         self._finish = finish
 
     def weight(self, cell: int, state: int) -> tuple[int, ...]:
-        return (0, 1) if state else (1,)
+        return (0,) * self.constraints.sizes[cell] + (1,) if state else (1,)
 
     def answer(self, total: Sequence[int] | None) -> Any:
-        length = self.constraints.cell_count + 1
+        length = self.constraints.area + 1
         counts = [0] * self.constraints.fixed_population + list(total or ())
         return self._finish((counts + [0] * length)[:length])
 
@@ -76,16 +73,16 @@ class Polynomials(Carrier):
         return counts
 
     def from_listing(self, listing: Listing) -> list[int]:
-        counts = [0] * (self.constraints.cell_count + 1)
+        counts = [0] * (self.constraints.area + 1)
         for solution in listing.all_solutions():
-            counts[np.count_nonzero(solution)] += 1
+            counts[self.constraints.population_of(solution)] += 1
         return counts[self.constraints.fixed_population :]
 
 
 class Scores(Carrier):
     """The least or the greatest population.
 
-    Max-plus serves for both: a cell scores 1 in the state that is wanted, since the smallest
+    Max-plus serves for both: a place scores 1 in the state that is wanted, since the smallest
     pattern is the one with the most dead cells.
     """
 
@@ -96,19 +93,16 @@ class Scores(Carrier):
         super().__init__(constraints)
         self.largest = largest
 
-    def gains(self, states: Array) -> Array:
-        """What a cell in each of these states scores."""
-        return np.asarray((states > 0) == self.largest, dtype=np.int16)
-
     def weight(self, cell: int, state: int) -> int:
-        return int((state > 0) == self.largest)
+        return int(self.constraints.sizes[cell]) if (state > 0) == self.largest else 0
 
     def answer(self, total: int | None) -> float:
         if total is None:
             return -math.inf if self.largest else math.inf
-        alive = int(total) if self.largest else len(self.constraints.open_cells) - int(total)
+        alive = int(total) if self.largest else self.constraints.open_area - int(total)
         return alive + self.constraints.fixed_population
 
     def from_listing(self, listing: Listing) -> int | None:
         best = listing.optimum(self.largest)
-        return None if best is None else int(self.gains(best[self.constraints.open_cells]).sum())
+        cells = self.constraints.open_cells
+        return None if best is None else sum(map(self.weight, cells, best[cells]))

@@ -29,7 +29,7 @@ def refined_logarithm(
     Args:
         rough: What a sum of floats gave for it.
         constraints: They allow only states 0 and 1.
-        densities: [cell].
+        densities: [place].
         total_of: Runs an engine.
     """
     if rough < _NEAR_ZERO or ((densities == 0) | (densities == 1)).all():
@@ -55,8 +55,10 @@ def _chance(
             power = _CONTEXT.multiply(power, alive[0])
         return chance
 
+    numbers = (constraints.layout >= 0).cumsum().reshape(constraints.layout.shape) - 1
+
     def weight(place: tuple[int, ...], state: int) -> Decimal:
-        return chances[int(constraints.layout[place])][state]
+        return chances[int(numbers[place])][state]
 
     decimals = Semiring(Decimal(0), Decimal(1), _CONTEXT.add, _CONTEXT.multiply, weight)
     objects = Objects(constraints, decimals)

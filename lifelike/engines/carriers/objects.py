@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
 
-from lifelike.engines.carriers.base import Carrier, RowExtension
+from lifelike.engines.carriers.base import Carrier, Listing, RowExtension
 from lifelike.model.constraints import Constraints
 from lifelike.semirings import Aggregator, Semiring
 
@@ -23,12 +24,15 @@ class Objects(Carrier):
     @cached_property
     def weights(self) -> list[dict[int, Any]]:
         """[cell][allowed state]: its weight."""
-        places = map(tuple, self.constraints.positions.tolist())
-        weigh = self.arithmetic.weigh
-        return [
-            {state: weigh(place, state) for state, is_allowed in enumerate(allowed) if is_allowed}
-            for place, allowed in zip(places, self.constraints.allowed.tolist(), strict=False)
-        ]
+        constraints, semiring = self.constraints, self.arithmetic
+        places, allowed = np.argwhere(constraints.layout >= 0), constraints.allowed.tolist()
+        weights: list[dict[int, Any]] = [{} for _ in range(constraints.cell_count)]
+        for place, cell in zip(places.tolist(), constraints.cells.tolist(), strict=True):
+            own = weights[cell]
+            for state in compress(count(), allowed[cell]):
+                weight = semiring.weigh(tuple(place), state)
+                own[state] = semiring.mul(own[state], weight) if state in own else weight
+        return weights
 
     def weight(self, cell: int, state: int) -> Any:
         return self.weights[cell][state]
@@ -53,6 +57,14 @@ class WholeRows(Carrier):
 
     def answer(self, total: Any | None) -> Any:
         return self.arithmetic.zero if total is None else total
+
+    def from_listing(self, listing: Listing) -> Any | None:
+        arithmetic, total = self.arithmetic, None
+        for solution in listing.all_solutions():
+            rows = (tuple(row.ravel().tolist()) for row in self.constraints.draw(solution))
+            value = reduce(self._extend, rows, arithmetic.one)
+            total = arithmetic.add(arithmetic.zero if total is None else total, value)
+        return total
 
     def row_extension(self, cells: Sequence[int]) -> RowExtension:
         extend, add = self._extend, self.arithmetic.add

@@ -88,15 +88,15 @@ class Reals(Carrier):
 
     @classmethod
     def of_soup(cls, constraints: Constraints, densities: Array) -> Reals:
-        """Each pattern weighs its chance in a soup with these densities, one for each cell."""
-        weights = np.zeros((constraints.cell_count, constraints.transition.states))
+        """Each pattern weighs its chance in a soup with these densities, one for each place."""
+        weights = np.zeros((constraints.area, constraints.transition.states))
         weights[:, 0], weights[:, 1] = 1 - densities, densities
         # A cell whose state is certain weighs exactly 1, which a scale would round.
         scales = np.where((densities == 0) | (densities == 1), 1.0, _scales(weights))
         weights *= scales[:, None]
         # Where 1 - density was rounded, this rounds differently in each cell.
         weights[:, 0] = np.where(densities < 0.5, scales - weights[:, 1], weights[:, 0])
-        return cls(constraints, weights, scales)
+        return cls(constraints, _by_cell(weights, constraints), scales)
 
     @classmethod
     def in_place_of(cls, objects: Objects) -> Reals | None:
@@ -125,7 +125,8 @@ class Reals(Carrier):
     @property
     def depends_on_population_alone(self) -> bool:
         weights = self.weights[self.constraints.open_cells]
-        return bool(len(weights) and (weights == weights[0]).all())
+        are_alike = bool(len(weights) and (weights == weights[0]).all())
+        return are_alike and not self.constraints.is_merged
 
     def from_populations(self, counts: Sequence[int]) -> Decimal:
         cells = self.constraints.open_cells
@@ -161,6 +162,22 @@ class Reals(Carrier):
     def logarithm(self, total: Decimal | None) -> float:
         """The natural logarithm of the answer, which need not fit a float."""
         return float(_CONTEXT.ln(self._with_known_cells(total)))
+
+
+def _by_cell(weights: Array, constraints: Constraints) -> Array:
+    """[cell, state]: the product of its places' weights."""
+    if not constraints.is_merged:
+        return weights
+    products = np.ones((constraints.cell_count, weights.shape[1]))
+    try:
+        with np.errstate(under="raise"):
+            np.multiply.at(products, constraints.cells, weights)
+    except FloatingPointError:
+        raise ArgumentError(
+            "a density is so small that a float cannot hold the chance of a cell and its mirror "
+            "images; use polynomial"
+        ) from None
+    return products
 
 
 def _scales(weights: Array) -> Array:

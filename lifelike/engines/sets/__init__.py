@@ -9,6 +9,7 @@ from lifelike.engines.sets.local.engine import LocalEngine
 from lifelike.engines.sets.paper.aggregation import PaperEngine
 from lifelike.engines.sets.paper.forward import ForwardEngine
 from lifelike.engines.sets.paper.visitation import VisitationEngine
+from lifelike.engines.sets.rows.bounded import BoundedRowsEngine
 from lifelike.engines.sets.rows.engine import RowsEngine
 from lifelike.engines.sets.sat.engine import SatEngine
 from lifelike.engines.sets.sat.orphans import OrphanEngine
@@ -17,6 +18,7 @@ from lifelike.planning.offers import Engine
 ENGINES: list[type[Engine[Any]]] = [
     ContradictionEngine,
     RowsEngine,
+    BoundedRowsEngine,
     ConeEngine,
     FrontierEngine,
     LocalEngine,

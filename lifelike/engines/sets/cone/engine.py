@@ -30,6 +30,8 @@ class ConeEngine(SetEngine):
         super().__init__(task, budget)
         if task.needs_patterns or not task.carrier.depends_on_population_alone:
             raise UnsuitedError("it gives only totals that depend on the population alone")
+        if self.constraints.is_merged or self.constraints.changes:
+            raise UnsuitedError("it takes no symmetry and no period")
         self._cone = _light_cone(self.constraints)
         self._is_deep = self._cone.depth == _MAX_DEPTH
 
@@ -38,7 +40,8 @@ class ConeEngine(SetEngine):
 
     def total(self) -> Any:
         counts = (deep if self._is_deep else shallow).count_soups(self._cone, self.budget)
-        return self.task.carrier.from_populations(counts[self.constraints.fixed_population :])
+        admitted = self.constraints.admitted(counts[self.constraints.fixed_population :])
+        return self.task.carrier.from_populations(admitted)
 
 
 def _light_cone(constraints: Constraints) -> LightCone:

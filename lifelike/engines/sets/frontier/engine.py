@@ -48,7 +48,9 @@ class FrontierEngine(SweepingEngine):
             return Offer(self._plan(self._tried_size_bits()), Certainty.ESTIMATE, floor)
 
         is_worth_a_trial = _TRIAL_ABOVE_BITS < bits.max(initial=0) <= _TRIAL_UP_TO_BITS
-        may_try = not task.is_search and self.budget.fits(self._program.held_bytes)
+        # A search mostly does better with the solver, but not one for a pattern that must change.
+        is_wanted = not task.is_search or bool(self.constraints.changes)
+        may_try = is_wanted and self.budget.fits(self._program.held_bytes)
         refine = after_a_trial if is_worth_a_trial and may_try else None
         return Offer(self._plan(bits), Certainty.ESTIMATE, floor, refine)
 
@@ -56,7 +58,7 @@ class FrontierEngine(SweepingEngine):
         task = self.task
         peak = 1 << math.ceil(size_bits.max(initial=0) - 1e-6)
         total = 1 << math.ceil(np.logaddexp2.reduce(size_bits, initial=0))
-        words = STORES[type(task.carrier)].words_for_each_key(self.constraints.cell_count)
+        words = STORES[type(task.carrier)].words_for_each_key(self.constraints.area)
         size = self._program.held_bytes + peak * (Bytes.FRONTIER_KEY + 16 * words)
         size += task.needs_patterns * total * (8 + 8 * words)
         seconds = rough_float(total) * Seconds.FRONTIER_KEY * (1 + words / 30)

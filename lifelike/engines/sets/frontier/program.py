@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifelike.engines.sets.frontier.conditions import ConditionFields, condition_bits
 from lifelike.engines.sets.frontier.folds import Fold, Mirror, OpenCheck, Place, mirrors_of
-from lifelike.engines.sets.frontier.steps import Field, Moves, Step
+from lifelike.engines.sets.frontier.steps import Field, KeyLayout, Moves, Step
 from lifelike.model.cells import ANY, Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.ordering import Ordering, candidate_orderings
@@ -20,7 +21,6 @@ from lifelike.model.relations import Operands, Relation, open_checks
 from lifelike.planning.costs import Bytes
 from lifelike.resources import Budget
 
-_WORD_BITS = 64
 # Past this, not even a much tighter bound would fit, so the checks are not worth compiling.
 _HOPELESS_BITS = 150
 # A frontier that wide shows it within this many cells, if it does at all.
@@ -38,27 +38,6 @@ class _Check(NamedTuple):
     reads: list[int]
     diagram: list[Moves]
     output: int
-
-
-class _KeyLayout:
-    """Lends bit fields of the key to checks while they are open."""
-
-    def __init__(self) -> None:
-        self.used_bits = [0]
-        self._spare: dict[int, list[Place]] = defaultdict(list)
-
-    def take(self, bits: int) -> Place:
-        if not bits:
-            return Place(0, 0, 0)
-        if self._spare[bits]:
-            return self._spare[bits].pop()
-        if self.used_bits[-1] + bits > _WORD_BITS:
-            self.used_bits.append(0)
-        self.used_bits[-1] += bits
-        return Place(len(self.used_bits) - 1, self.used_bits[-1] - bits, bits)
-
-    def give_back(self, place: Place) -> None:
-        self._spare[place.bits].append(place)
 
 
 def _best_ordering(constraints: Constraints, budget: Budget) -> Ordering:
@@ -113,7 +92,7 @@ class Program:
         rough = self.ordering.rough_bits
         is_worth_compiling = _SMALL_BITS < rough.max(initial=0) <= _HOPELESS_BITS
         if not (is_worth_compiling and self._budget.fits(self.held_bytes)):
-            return rough
+            return rough + condition_bits(self.constraints)
         # From one read until the next, a check is at one of the nodes that the next starts from.
         first, last, nodes = [], [], []
         for check in self._checks:
@@ -121,11 +100,11 @@ class Program:
             last += check.reads[1:]
             nodes += [len(moves.table) or 1 for moves in check.diagram[1:]]
         by_nodes = self.ordering.held(np.array(first, int), np.array(last, int), np.log2(nodes))
-        return np.asarray(np.minimum(rough, by_nodes))
+        return np.asarray(np.minimum(rough, by_nodes) + condition_bits(self.constraints))
 
     def compile(self, may_fold: bool = False) -> list[Step]:
         """The steps. Folds suit only a total in which mirrored patterns weigh the same."""
-        mirrors = self._mirrors if may_fold else {}
+        mirrors = self._mirrors if may_fold and self.constraints.is_plain else {}
         return self._steps(self._checks, len(self.ordering.variables), mirrors)
 
     def opening(self, may_fold: bool) -> list[Step]:
@@ -193,7 +172,8 @@ class Program:
         fields, opening, closing = defaultdict(list), defaultdict(list), defaultdict(list)
         for check in checks:
             opening[check.reads[0]].append(check)
-        key = _KeyLayout()
+        key = KeyLayout()
+        conditions = ConditionFields(self.constraints, key)
         held: dict[int, tuple[_Check, Place]] = {}
         steps: list[Step] = []
         for rank, variable in enumerate(self._budget.paced(variables[:end])):
@@ -213,8 +193,11 @@ class Program:
                 steps.append(Step(variable, states, []))
             if steps:  # With no open cell at all, the one candidate has been checked already.
                 steps[-1].fields += sorted(fields.pop(rank, []), key=lambda each: not each.decides)
+                steps[-1].fields += conditions.reading(variable)
                 if rank in mirrors:
                     steps[-1].fold = Fold(mirrors[rank], self._open_after(rank, held.values()))
+        if steps and end == len(variables):
+            steps[-1].fields += conditions.closing()
         for step in steps:
             step.words = len(key.used_bits)
         return steps

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -9,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifelike.engines.native import ffi, lib, pointer
-from lifelike.engines.sets.frontier.folds import Fold
+from lifelike.engines.sets.frontier.folds import Fold, Place
 from lifelike.model.cells import Array
 
+_WORD_BITS = 64
 _NO_MOVES = np.empty(0, dtype=np.int32)
 
 
@@ -42,6 +44,27 @@ class Field(NamedTuple):
     bits: int
     moves: Moves
     decides: bool
+
+
+class KeyLayout:
+    """Lends bit fields of the key to checks while they are open."""
+
+    def __init__(self) -> None:
+        self.used_bits = [0]
+        self._spare: dict[int, list[Place]] = defaultdict(list)
+
+    def take(self, bits: int) -> Place:
+        if not bits:
+            return Place(0, 0, 0)
+        if self._spare[bits]:
+            return self._spare[bits].pop()
+        if self.used_bits[-1] + bits > _WORD_BITS:
+            self.used_bits.append(0)
+        self.used_bits[-1] += bits
+        return Place(len(self.used_bits) - 1, self.used_bits[-1] - bits, bits)
+
+    def give_back(self, place: Place) -> None:
+        self._spare[place.bits].append(place)
 
 
 @dataclass(eq=False)

@@ -137,7 +137,8 @@ class PolynomialStore(CountStore):
         return tuple(int.from_bytes(term.tobytes(), "little") for term in values[key])
 
     def _powers(self, edges: Edges) -> bytes:
-        return (edges.states > 0).tobytes()
+        size = self.carrier.constraints.sizes[edges.cell]
+        return bytes((size * (edges.states > 0)).tolist())
 
 
 class RealStore(Store):

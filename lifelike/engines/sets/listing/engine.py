@@ -27,6 +27,11 @@ class ListingEngine(SetEngine):
 
     listing_limit: ClassVar[int] = 10**8
 
+    def require_cell_weights(self) -> None:
+        """Aggregation is the way for an Aggregator, but it takes only plain constraints."""
+        if self.constraints.is_plain:
+            super().require_cell_weights()
+
     def listed(self) -> Iterator[Array]:
         """The solutions, for a question that needs them all."""
         return self.solutions()
@@ -55,7 +60,7 @@ class ListingEngine(SetEngine):
         try:
             for found, solution in enumerate(self.listed(), start=1):
                 self._check_limit(found)
-                if found in _FRAMES_TO_TRY_AFTER:
+                if found in _FRAMES_TO_TRY_AFTER and self.constraints.is_plain:
                     self._look_ahead(solution, _FRAMES_TO_TRY_AFTER[found])
                 yield solution
         except GaveUpError as error:
@@ -67,7 +72,8 @@ class ListingEngine(SetEngine):
         return self.task.carrier.from_listing(self)
 
     def optimum(self, largest: bool) -> Array | None:
-        return (max if largest else min)(self.all_solutions(), key=np.count_nonzero, default=None)
+        best = max if largest else min
+        return best(self.all_solutions(), key=self.constraints.population_of, default=None)
 
     def sample(
         self, size: int, generator: random.Random, chances: Reals | None = None

@@ -8,9 +8,13 @@ from lifelike.engines.sets.local.beliefs import Trial
 from lifelike.engines.sets.local.history import BITS_FOR_A_CELL, History, Work
 from lifelike.engines.sets.local.repair import Outcome
 from lifelike.engines.sets.local.stage import Prices, Stage
+from lifelike.engines.sets.solver.encoding import Encoding, is_large
+from lifelike.engines.sets.solver.solver import Solver
 from lifelike.model.cells import Array
+from lifelike.model.conditions import Population
 from lifelike.model.constraints import Constraints
-from lifelike.planning.costs import Nominal, Search
+from lifelike.planning.costs import Effort, Nominal, Search
+from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
 # It stops when so many rounds together have gained no more than a small share of the population.
@@ -27,7 +31,8 @@ class Bounds:
     ) -> None:
         self._constraints, self._budget = constraints, budget
         self._sign = -1 if largest else 1
-        self._proved = constraints.fixed_population + largest * len(constraints.open_cells)
+        self._proved = constraints.fixed_population + largest * constraints.open_area
+        self._patience = Search.FOR_A_BETTER_PATTERN
         self._keep(solution)
 
     @property
@@ -40,6 +45,9 @@ class Bounds:
 
     def improve(self, generator: np.random.Generator) -> Work[None]:
         """Look for better patterns, until that stops paying."""
+        if self._constraints.has_conditions:
+            yield from self._ask_for_better()
+            return
         constraints, prices = self._constraints, Prices(self._sign * BITS_FOR_A_CELL)
         history = History(constraints, prices, self._budget, generator)
         history.values[:] = constraints.run_forward(self.best[:, None])[0][:, 0]
@@ -47,7 +55,8 @@ class Bounds:
         milestone, idle_rounds = self._population, 0
         while idle_rounds < patience:
             for seconds in _round(history, idle_rounds):
-                if self._sign * np.count_nonzero(history.solution) < self._sign * self._population:
+                population = constraints.population_of(history.solution)
+                if self._sign * population < self._sign * self._population:
                     self._keep(history.solution)
                 yield seconds
             if abs(milestone - self._population) > _LEAST_GAIN * self._population:
@@ -55,9 +64,29 @@ class Bounds:
             else:
                 idle_rounds += 1
 
+    def _ask_for_better(self) -> Work[None]:
+        """No patch can change by itself under a condition, so this takes the whole formula."""
+        while not self.have_met:
+            better = self._population - self._sign
+            bounds = Population(at_most=better) if self._sign > 0 else Population(at_least=better)
+            encoding = Encoding(narrower := self._constraints.within(bounds))
+            solver = Solver(self._budget, Effort(self._patience), is_large(narrower))
+            solver.load(encoding)
+            try:
+                model = solver.solve()
+            except UnsuitedError:
+                self._patience *= 2  # for the next call, which would otherwise get no further
+                yield solver.effort_spent
+                return
+            if model is None:
+                self.prove(self._population)
+            else:
+                self._keep(encoding.decode([model])[0])
+            yield solver.effort_spent
+
     def _keep(self, solution: Array) -> None:
         self.best = self._constraints.confirmed(solution)
-        self._population = int(np.count_nonzero(self.best))
+        self._population = self._constraints.population_of(self.best)
         self._report()
 
     def _report(self) -> None:

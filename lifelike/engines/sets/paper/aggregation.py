@@ -2,7 +2,7 @@
 
 A map takes each bottom to the aggregate of the partial precursors that end with it. A bottom is
 what later rows still read: the last two rows, for one step of a Moore rule. Questions that need
-the precursors themselves fall back on visitation.
+the precursors themselves fall back on visitation, as do symmetries and conditions.
 """
 
 from __future__ import annotations
@@ -45,7 +45,7 @@ class PaperEngine(VisitationEngine):
     name = "paper"
 
     def offer(self) -> Offer:
-        if self.task.needs_patterns:
+        if self.task.needs_patterns or not self.constraints.is_plain:
             return super().offer()
         states = self.constraints.transition.states
         width = math.prod(self.constraints.layout.shape[1:])
@@ -56,6 +56,8 @@ class PaperEngine(VisitationEngine):
         return Offer(Plan(self.name, width, size, seconds), Certainty.ESTIMATE)
 
     def total(self) -> Any | None:
+        if not self.constraints.is_plain:
+            return super().total()
         carrier = self.task.carrier
         add, zero = carrier.arithmetic.add, carrier.arithmetic.zero
         extensions_of = cache(self._extensions)

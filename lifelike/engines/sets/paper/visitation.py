@@ -40,9 +40,12 @@ class VisitationEngine(ListingEngine):
         return Offer(Plan(self.name, None, size, None), Certainty.UNKNOWN)
 
     def solutions(self) -> Iterator[Array]:
-        values = self.constraints.fixed.tolist()
+        constraints = self.constraints
+        values = constraints.fixed.tolist()
         for _ in self.completions(self.choices(), values):
-            yield np.array(values[: self.constraints.cell_count], dtype=np.int16)
+            cells = np.array(values[: constraints.cell_count], dtype=np.int16)
+            if not constraints.has_conditions or constraints.run_forward(cells[:, None])[1][0]:
+                yield cells
 
     def choices(self) -> list[Choice]:
         """Every open variable in reading order, with each check at the last one that it reads."""

@@ -18,7 +18,7 @@ from lifelike.engines.sets.rows.readings import AtPoint, Counting, InLimbs, Read
 from lifelike.engines.sets.rows.sweeps import RowsSweep, RowsWalk
 from lifelike.engines.sets.sweeping import CountedWalk, Picked, Walk
 from lifelike.model.cells import Array
-from lifelike.planning.offers import Plan
+from lifelike.planning.offers import Plan, UnsuitedError
 
 
 class _Method(NamedTuple):
@@ -61,6 +61,10 @@ class _ExactSweep(RowsSweep):
 
 
 class PolynomialSweep(_ExactSweep):
+    def require_range(self) -> None:
+        if self.carrier.constraints.is_merged:
+            raise UnsuitedError("it counts by population only where there is no symmetry")
+
     def _methods(self) -> Iterator[_Method]:
         for split in self._splits(Counting(by_population=True)):
             yield self._by_residues(True, split)

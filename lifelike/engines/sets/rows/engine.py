@@ -58,6 +58,8 @@ class RowsEngine(SweepingEngine):
     @classmethod
     def variants(cls, task: OneSet, budget: Budget) -> list[Self]:
         """For reals there is a second, which cannot underflow."""
+        if task.carrier.constraints.has_conditions:
+            return []  # They are for BoundedRowsEngine.
         engines = [cls(task, budget)]
         if isinstance(task.carrier, Reals):
             engines.append(cls(task, budget, engines[0]._grid))

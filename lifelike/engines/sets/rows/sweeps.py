@@ -191,15 +191,23 @@ class ScoreSweep(WeightedSweep):
     entry = SCORE
 
     def require_range(self) -> None:
-        if (self.rows + 2) * self.width > _MAX_SCORE:
+        if (self.rows + 2) * self.width * self._sizes.max() > _MAX_SCORE:
             raise UnsuitedError(f"it finds populations of up to {_MAX_SCORE:,} cells")
+
+    @cached_property
+    def _sizes(self) -> Array:
+        """[cell]: its places. The -1 of a gap picks the 0 at the end."""
+        return np.append(self.carrier.constraints.sizes, 0).astype(np.int16)
+
+    def marks(self) -> Array:
+        return np.asarray(self._sizes[self.strip.cells])
 
     def gains(self, cells: Array) -> Array:
         """[row as bits]: what its cells score."""
-        mask = sum(1 << place for place, cell in enumerate(cells.tolist()) if cell >= 0)
-        alive = np.bitwise_count(np.arange(1 << self.width) & mask).astype(np.int16)
-        dead_gain, live_gain = self.carrier.gains(np.arange(2))
-        return np.asarray(live_gain * alive + dead_gain * (mask.bit_count() - alive))
+        alive = np.zeros(1 << self.width, np.int16)
+        for place, size in enumerate(self._sizes[cells].tolist()):
+            np.add(alive[: 1 << place], size, out=alive[1 << place : 2 << place])
+        return alive if self.carrier.largest else np.asarray(alive[-1] - alive)
 
     def read(self, layer: Layer, older_cells: Array) -> Source:
         return Source(layer, self.gains(older_cells))

@@ -6,17 +6,21 @@ better one. They take turns of nominal time, so the same one always wins.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from lifelike.engines.sets.local.history import Work
 from lifelike.engines.sets.local.search import go_back, go_back_in_a_crowd
 from lifelike.engines.sets.local.thinning import Bounds
+from lifelike.engines.sets.sat.symmetric import try_symmetries
 from lifelike.engines.sets.solver.encoding import Encoding, is_large
 from lifelike.engines.sets.solver.optimiser import find_optimum
 from lifelike.engines.sets.solver.solver import Solver
 from lifelike.model.cells import Array
+from lifelike.model.conditions import ANY_POPULATION
 from lifelike.model.constraints import Constraints
 from lifelike.planning.costs import Effort, Search
 from lifelike.resources import Budget
@@ -39,6 +43,8 @@ class _Turns(NamedTuple):
 
 _NO_TURNS = _Turns(head_start=0, share=0)
 _TURNS_IN_A_CROWD = _Turns(head_start=-0.08, share=0.1)  # They join at its sixth slice.
+_TURNS_OF_SYMMETRIES = _Turns(head_start=0.6, share=1)
+_Stages: TypeAlias = Callable[[Constraints, Budget], Work[Array | None]]
 
 
 class _SettledError(Exception):
@@ -70,24 +76,40 @@ class Race:
 
     def first(self) -> Array | None:
         constraints = self._constraints
-        is_one_step = len(constraints.generations) == 1
-        target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
-        is_dense = np.count_nonzero(target > 0) > _DENSITY_OF_A_CROWD * len(target)
-        is_crowded = is_one_step and is_dense and not is_large(constraints)
-        search = go_back_in_a_crowd if is_crowded else go_back
-        turns = _TURNS_IN_A_CROWD if is_crowded else self._usual_turns
-        if not constraints.has_known_target or (is_one_step and self._is_small):
-            turns = _NO_TURNS
+        search, turns, prefers_dead = self._way_to_the_first()
         self._budget.report("searching")
         try:
             solver, encoding = self._solver_beside(search(constraints, self._budget), turns)
-            if not is_crowded:
+            if prefers_dead:
                 solver.prefer(encoding.literals[constraints.choices > 1, 0].tolist())
             model = solver.solve()
             solution = None if model is None else encoding.decode([model])[0]
         except _SettledError as settled:
             solution = settled.solution
         return None if solution is None else constraints.confirmed(solution)
+
+    def _way_to_the_first(self) -> tuple[_Stages, _Turns, bool]:
+        """The stages, their turns, and whether the solver prefers dead cells."""
+        constraints = self._constraints
+        if not constraints.has_known_target:
+            if not constraints.has_conditions:
+                return go_back, _NO_TURNS, True
+            # Dead cells lead to the empty pattern, which the conditions then have to undo.
+            in_parallel = self._budget.threads > 1 and not self._is_small
+            return try_symmetries, _TURNS_OF_SYMMETRIES._replace(in_parallel=in_parallel), False
+        is_one_step = len(constraints.generations) == 1
+        target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
+        is_dense = np.count_nonzero(target > 0) > _DENSITY_OF_A_CROWD * len(target)
+        is_crowded = is_one_step and is_dense and not is_large(constraints)
+        search = go_back_in_a_crowd if is_crowded else go_back
+        turns = _TURNS_IN_A_CROWD if is_crowded else self._usual_turns
+        if constraints.changes or (is_one_step and self._is_small):
+            turns = _NO_TURNS
+        return (
+            _go_back_within_bounds if constraints.has_conditions else search,
+            turns,
+            not is_crowded,
+        )
 
     def optimum(self, largest: bool) -> Array | None:
         if (solution := self.first()) is None:
@@ -132,10 +154,27 @@ class Race:
         return solver, encoding
 
 
-def _improve_until_met(bounds: Bounds) -> Work[Array]:
+def _improvements(bounds: Bounds) -> Work[None]:
     generator = np.random.default_rng(0)
     while True:
-        for seconds in bounds.improve(generator):
-            if bounds.have_met:
-                return bounds.best
-            yield seconds
+        yield from bounds.improve(generator)
+
+
+def _improve_until_met(bounds: Bounds) -> Work[Array]:
+    improvements = _improvements(bounds)
+    while not bounds.have_met:
+        yield next(improvements)
+    return bounds.best
+
+
+def _go_back_within_bounds(constraints: Constraints, budget: Budget) -> Work[Array | None]:
+    """Find any solution, and move its population towards the bounds."""
+    unbounded = replace(constraints, population=ANY_POPULATION)
+    if (solution := (yield from go_back(unbounded, budget))) is None:
+        return None
+    is_too_few = unbounded.population_of(solution) < constraints.population.at_least
+    bounds = Bounds(unbounded, solution, is_too_few, budget.quiet())
+    improvements = _improvements(bounds)
+    while not constraints.run_forward(bounds.best[:, None])[1][0]:
+        yield next(improvements)
+    return bounds.best

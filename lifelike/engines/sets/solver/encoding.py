@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -10,6 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from lifelike.model.cells import Array
+from lifelike.model.conditions import ANY_POPULATION, Population
 from lifelike.model.constraints import Constraints
 from lifelike.model.relations import Operands, Relation, open_checks
 from lifelike.model.transition import Transition
@@ -22,6 +24,7 @@ Clauses = list[list[int]]
 _MOST_DIRECT_SLOTS = 10
 _CHECKS_PER_BATCH, _CLAUSES_PER_BATCH = 256, 1 << 17
 _MOST_LITERALS_OF_A_SMALL_CHECK = 256
+_MOST_COUNTER_VARIABLES = 20_000
 
 
 def formula_bytes(constraints: Constraints) -> int:
@@ -29,7 +32,13 @@ def formula_bytes(constraints: Constraints) -> int:
     states, inputs = constraints.transition.states, constraints.inputs
     # A counting check's diagram grows with the square of its neighbourhood.
     size = Bytes.FORMULA_INPUT * inputs.size * (states // 2) * (1 + inputs.shape[1] // 16)
+    if constraints.population not in (ANY_POPULATION, Population(at_least=1)):
+        size += _counter_bytes(constraints.area)
     return int(size + 32 * states**2 * len(constraints.allowed))
+
+
+def _counter_bytes(places: int) -> int:
+    return Bytes.FORMULA_COUNTER * places * math.isqrt(places)
 
 
 def is_large(constraints: Constraints) -> bool:
@@ -71,6 +80,8 @@ class Encoding:
     def batches(self, budget: Budget, switches: Array | None = None) -> Iterator[Clauses]:
         """All the clauses. A check whose entry in `switches` is not 0 holds only under it."""
         yield from self._domains()
+        yield from self._changes()
+        yield from self._population(budget)
         constraints = self._constraints
         by_operands: dict[tuple[Operands, bool], list[list[int]]] = defaultdict(list)
         checks = open_checks(constraints, constraints.scopes, np.arange(len(constraints.allowed)))
@@ -101,6 +112,39 @@ class Encoding:
             yield self.literals.tolist()
             for pair in combinations(range(self.literals.shape[1]), 2):
                 yield (-self.literals.take(pair, axis=1)).tolist()
+
+    def _changes(self) -> Iterator[Clauses]:
+        """Each pair has a variable that forbids its two to share any state."""
+        for pairs in self._constraints.changes:
+            differ = self.new_variables(len(pairs))
+            yield [differ.tolist()]
+            for literals in self.literals.T:
+                yield (-np.column_stack([differ, literals[pairs]])).tolist()
+
+    def _population(self, budget: Budget) -> Iterator[Clauses]:
+        """A bound above limits the live places, and one below limits the dead."""
+        constraints, cells = self._constraints, self._constraints.open_cells
+        dead = self.literals[cells.repeat(constraints.sizes[cells]), 0]
+        at_least, at_most = constraints.population
+        if at_most is not None:
+            yield from self._at_most(-dead, at_most - constraints.fixed_population, budget)
+        yield from self._at_most(dead, len(dead) - at_least + constraints.fixed_population, budget)
+
+    def _at_most(self, literals: Array, most: int, budget: Budget) -> Iterator[Clauses]:
+        if most < 0:
+            yield [[]]
+        elif most == len(literals) - 1:
+            yield [(-literals).tolist()]
+        elif most < len(literals):
+            from pysat.card import CardEnc, EncType
+
+            budget.require_set_up(_counter_bytes(len(literals)), "the bound on population")
+            # A sequential counter propagates best, but grows with the product of these.
+            is_small = most * (len(literals) - most) <= _MOST_COUNTER_VARIABLES
+            kind = EncType.seqcounter if is_small else EncType.kmtotalizer
+            counter = CardEnc.atmost(literals.tolist(), most, self.top, encoding=kind)
+            self.top = max(self.top, counter.nv)
+            yield counter.clauses
 
 
 # A template is a list of arrays [clause, literal], one for each length of clause. Its literal

@@ -1,12 +1,13 @@
 """The least or greatest population by core-guided search (OLL).
 
 Wish every cell its best state. If the wishes conflict, the solver names a core: some wishes of
-which one must fail. That moves the proved bound by one, and the core's wishes give way to the
-single wish that no more than one of them fails.
+which one must fail. That moves the proved bound by the least of their weights. So much of each
+gives way to the single wish that no more than one of them fails.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 
 from lifelike.engines.sets.solver.encoding import Encoding
@@ -23,27 +24,32 @@ def find_optimum(
     proved: Callable[[int], None] = lambda bound: None,
 ) -> Array:
     """The cells of a best solution, given that there is one. `proved` hears of each bound."""
-    wishes = (encoding.literals[constraints.open_cells, 0] * (-1 if largest else 1)).tolist()
-    solver.prefer(wishes)
-    bound = constraints.fixed_population + largest * len(wishes)
+    cells = constraints.open_cells
+    literals = (encoding.literals[cells, 0] * (-1 if largest else 1)).tolist()
+    wishes = Counter(dict(zip(literals, constraints.sizes[cells].tolist(), strict=True)))
+    solver.prefer(literals)
+    bound = constraints.fixed_population + largest * constraints.open_area
     # For each wish that replaced a core: the core's failures, and how many of them it allows.
     allowances: dict[int, tuple[tuple[int, ...], int]] = {}
 
-    def allow(failures: tuple[int, ...], most: int) -> None:
+    def allow(failures: tuple[int, ...], most: int, weight: int) -> None:
         if most < len(failures):
             wish, encoding.top = solver.at_most(failures, most, encoding.top)
-            wishes.append(wish)
+            wishes[wish] += weight
             allowances[wish] = failures, most
 
-    while (model := solver.solve(wishes)) is None:
+    while (model := solver.solve(list(wishes))) is None:
         core = solver.core()
-        bound += -1 if largest else 1
+        weight = min(wishes[wish] for wish in core)
+        bound += -weight if largest else weight
         proved(bound)
+        wishes.subtract(dict.fromkeys(core, weight))
         for wish in core:
-            wishes.remove(wish)
+            if not wishes[wish]:
+                del wishes[wish]
             if wish in allowances:
-                failures, most = allowances.pop(wish)
-                allow(failures, most + 1)
-        allow(tuple(-wish for wish in core), 1)
+                failures, most = allowances[wish]
+                allow(failures, most + 1, weight)
+        allow(tuple(-wish for wish in core), 1, weight)
     solution: Array = encoding.decode([model])[0]
     return solution

@@ -1,0 +1,71 @@
+"""Bounds on population, by way of the set without them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Self
+
+from lifelike.engines.carriers import Carrier, Polynomials, Scores
+from lifelike.engines.sets.base import SetEngine
+from lifelike.engines.sets.rows.engine import RowsEngine
+from lifelike.model.cells import Array
+from lifelike.model.conditions import ANY_POPULATION
+from lifelike.planning.offers import Offer, UnsuitedError
+from lifelike.planning.tasks import OneSet
+from lifelike.resources import Budget
+
+
+class BoundedRowsEngine(SetEngine):
+    """A total is read off the weights. A search takes the pattern at the end that is left open."""
+
+    name = "rows"
+
+    def __init__(self, task: OneSet, budget: Budget) -> None:
+        super().__init__(task, budget)
+        carrier, bounds = task.carrier, self.constraints.population
+        unbounded = replace(self.constraints, population=ANY_POPULATION)
+        if unbounded.has_conditions:
+            raise UnsuitedError("it goes back one step only")
+        inner: Carrier
+        if task.is_search and task.pattern_count == 1:
+            self._largest = (
+                carrier.largest if isinstance(carrier, Scores) else bounds.at_most is None
+            )
+            inner = Scores(unbounded, self._largest)
+        elif carrier.depends_on_population_alone and not task.needs_patterns:
+            inner = Polynomials(unbounded)
+        else:
+            raise UnsuitedError("under bounds on population, it gives a total or one pattern")
+        self._rows = RowsEngine(OneSet(inner, needs_patterns=task.is_search), budget)
+
+    @classmethod
+    def variants(cls, task: OneSet, budget: Budget) -> list[Self]:
+        return [cls(task, budget)] if task.carrier.constraints.has_conditions else []
+
+    def offer(self) -> Offer:
+        return self._rows.offer()
+
+    def total(self) -> Any | None:
+        if self.task.is_search:
+            return self.task.carrier.from_listing(self)
+        counts = self.constraints.admitted(self._rows.total() or [])
+        return self.task.carrier.from_populations(counts)
+
+    def optimum(self, largest: bool) -> Array | None:
+        if (best := self._rows.optimum(largest)) is None:
+            return None
+        at_least, at_most = self.constraints.population
+        population = self.constraints.population_of(best)
+        is_too_few, is_too_many = (
+            population < at_least,
+            at_most is not None and population > at_most,
+        )
+        if is_too_many if largest else is_too_few:
+            raise UnsuitedError("the bounds on population leave out the set's own optimum")
+        return None if is_too_few or is_too_many else best
+
+    def solutions(self) -> Iterator[Array]:
+        if (best := self.optimum(self._largest)) is not None:
+            yield best
+            raise UnsuitedError("under bounds on population, it gives one pattern")
+
+    all_solutions = solutions

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from lifelike import GaveUpError, Pattern, Rule, TooLargeError, atlas
+from lifelike.engines.families import strip
 from lifelike.engines.sets.frontier import parts, program
 from lifelike.engines.sets.rows import grid, laps
 from lifelike.resources import Budget, budget
@@ -100,6 +101,20 @@ def test_an_atlas_looks_at_the_clock_while_it_reads_its_rules(ticking):
     with pytest.raises(GaveUpError):
         atlas(rules, timeout=3)
     assert len(list(rules)) > 4000
+
+
+@pytest.mark.thorough
+def test_blocks_look_at_the_clock_within_a_middle_row(ticking, monkeypatch):
+    joins, join = count(), strip._joined
+
+    def at_most_a_few(*arguments):
+        assert next(joins) < 20
+        return join(*arguments)
+
+    monkeypatch.setattr(strip, "_joined", at_most_a_few)
+    meeting = strip.Meeting(LIFE.table, Budget(threads=1, timeout=1))
+    with pytest.raises(GaveUpError):
+        meeting.blocks()
 
 
 def test_an_automaton_counts_against_the_limit(peak, monkeypatch):

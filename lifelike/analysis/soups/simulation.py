@@ -68,7 +68,7 @@ def _sown(
 ) -> Planes:
     tori = np.empty((len(generators), math.prod(shape)), np.uint8)
     for torus, random in zip(tori, generators, strict=True):
-        for start in range(0, len(torus), _CELLS_DRAWN_AT_ONCE):
+        for start in stepper.budget.paced(range(0, len(torus), _CELLS_DRAWN_AT_ONCE)):
             cells = torus[start : start + _CELLS_DRAWN_AT_ONCE]
             cells[:] = random.random(len(cells)) < density
     return stepper.pack(tori.reshape(-1, *shape))

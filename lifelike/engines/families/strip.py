@@ -190,6 +190,7 @@ class Meeting:
         for y3, is_partner in enumerate(upper.partners(x3)):
             if not len(x4s := np.flatnonzero(is_partner)):
                 continue
+            self._budget.advance()
             closed = upper.without_y1(open_above, y3)
             below = closed if lower is upper else lower.without_y1(open_below, y3)
             above = upper.suits(x3, np.array([y3]), x4s)[0].T @ closed.reshape(-1, _X).T

@@ -29,7 +29,7 @@ class Stepper:
     """A rule as a circuit on bit planes, for tori of side `size`."""
 
     def __init__(self, transition: Transition, size: int, budget: Budget) -> None:
-        self._transition, self._size, self._budget = transition, size, budget
+        self._transition, self._size, self.budget = transition, size, budget
         self._depth = (transition.states - 1).bit_length()
         # The circuit's inputs are the bits of these digits, the first digit highest.
         neighbours = len(transition.offsets) - 1
@@ -67,7 +67,7 @@ class Stepper:
         if not self._tables:
             wrap = Boundary(("torus",) * transition.dimension)
             tori = self.unpack(planes).astype(np.int16)
-            after = [evolve(transition, torus, 1, wrap, self._budget.quiet()) for torus in tori]
+            after = [evolve(transition, torus, 1, wrap, self.budget.quiet()) for torus in tori]
             return self.pack(np.array(after))
         if transition.form == "table":
             seen = [self._neighbours(plane, transition.offsets) for plane in reversed(planes)]
@@ -96,7 +96,7 @@ class Stepper:
     def _neighbours(self, plane: Array, offsets: Iterable[tuple[int, ...]]) -> Iterator[Array]:
         """For each offset, the plane that holds at every cell what lies that far from it."""
         rotated = {0: plane}
-        for *others, along in self._budget.paced(offsets):
+        for *others, along in self.budget.paced(offsets):
             along %= self._size
             if along not in rotated:
                 rotated[along] = self._rotate(plane, along)

@@ -59,21 +59,20 @@ def total(
             keys = keys.copy()  # without the room that merging left over
         return _Part(keys, values), kept
 
-    parts, done, budget = [_Part(first_keys(steps), store.start())], 0, ledger.budget
+    keys, values, done, budget = first_keys(steps), store.start(), 0, ledger.budget
     budget.expect(len(steps))
+    # A long, narrow target ends here, and so does without the upkeep of parts.
+    while diagram is None and done < len(steps) and 0 < len(keys) < _FEWEST_PARTS * _PART_KEYS:
+        edges, keys = advance(steps[done], keys, ledger)
+        values, done = store.forward(values, edges), done + 1
+        budget.advance(1)
+    parts = [_Part(keys, values)] if len(keys) else []
     while parts and done < len(steps):
-        run, places, workers = _Run(steps[done : done + 1]), None, 1
-        # A long, narrow target does without the upkeep of parts.
-        if len(parts) > 1 or len(parts[0].keys) >= _FEWEST_PARTS * _PART_KEYS:
-            run = _next_run(steps[done : done + MAX_RUN], parts)
-            parts, places = _deal(parts, run.untouched, store, ledger)
-            largest = max(part.keys.nbytes + store.bytes_of(part.values) for part in parts)
-            workers = (
-                budget.workers(_GROWTH_IN_HAND * largest, ledger.total)
-                if store.releases_lock
-                else 1
-            )
-            budget.expect(len(parts) - len(run.steps))
+        run = _next_run(steps[done : done + MAX_RUN], parts)
+        parts, places = _deal(parts, run.untouched, store, ledger)
+        each = _GROWTH_IN_HAND * max(part.keys.nbytes + part.values.nbytes for part in parts)
+        workers = budget.workers(each, ledger.total, len(parts) if store.releases_lock else 1)
+        budget.expect(len(parts) - len(run.steps))
         results = budget.map(partial(go_through, run.steps), parts, workers)
         if diagram is not None:
             for pieces in zip(*(kept for _, kept in results), strict=True):

@@ -50,7 +50,9 @@ class Ledger:
     def hold(self, purpose: str, size: int) -> None:
         """Replace what this thread holds for this purpose. Call it before allocating."""
         self._held[purpose, threading.get_ident()] = size
-        if not self.budget.fits(total := self.total):
+        # The sum over all threads is quicker to find, and mostly settles it.
+        fits = self.budget.fits
+        if not fits(sum(self._held.copy().values())) and not fits(total := self.total):
             raise UnsuitedError(
                 f"the frontier outgrew memory: its next step needs {describe_bytes(total)}, "
                 f"the limit is {describe_bytes(self.budget.memory_limit)}"

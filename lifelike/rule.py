@@ -15,6 +15,7 @@ from lifelike.analysis.patterns.basin import Basin, explore_basin
 from lifelike.analysis.patterns.cycles import Cycles, find_cycles
 from lifelike.analysis.patterns.distribution import Distribution
 from lifelike.analysis.patterns.distribution.request import place_shape
+from lifelike.analysis.patterns.orphans import find_orphan
 from lifelike.analysis.patterns.questions import minimal_orphan
 from lifelike.analysis.soups import noisy_mean_field, simulation
 from lifelike.analysis.soups.blocks import Blocks, count_blocks
@@ -33,6 +34,7 @@ from lifelike.model.cells import Array, Cells, empty_cells
 from lifelike.model.neighbourhoods import Offsets
 from lifelike.model.noise import Chance, Noise
 from lifelike.model.problems import Precursors, StillLifes
+from lifelike.model.randomness import checked_seed
 from lifelike.model.transition import Transition
 from lifelike.notation import catalogue
 from lifelike.notation.rules import decay, format_rule, parse_rule
@@ -375,6 +377,29 @@ class Rule:
             orphan = minimal_orphan(problem, budget)
         warn_if_mask(pattern)
         return Pattern(orphan, rule=self)
+
+    def find_orphan(
+        self, seed: int | None = 1, **options: Unpack[ResourceOptions]
+    ) -> Pattern | None:
+        """A minimal orphan, with ANY for the cells that it can do without.
+
+        None proves that the rule has no orphan. In one dimension the result is a shortest. In more
+        it comes from a search, which `seed` decides. If the timeout or the memory limit stops that,
+        the best so far is returned, with a warning if it may not be minimal.
+
+        Raises:
+            GaveUpError: If the search ends with neither an orphan nor a proof.
+
+        Examples:
+            >>> Rule("W110").find_orphan().array.tolist()
+            [0, 1, 0, 1, 0]
+            >>> Rule("W30").find_orphan() is None
+            True
+        """
+        seed, plane = checked_seed(seed), on_the_plane(self, "an orphan")
+        with Budget(**options) as budget:
+            orphan = find_orphan(plane._automaton.transition, seed, budget)
+        return None if orphan is None else Pattern(orphan, rule=plane)
 
     def basin(
         self,

@@ -36,6 +36,7 @@ COMMANDS = (
     precursors.sample,
     precursors.marginals,
     histories.orphan,
+    histories.find_orphan,
     histories.basin,
     cycles.cycles,
     histories.step,

@@ -1,4 +1,4 @@
-"""The commands that take a pattern to other patterns: step, orphan and basin."""
+"""The commands that give patterns other than precursors: step, orphan, find-orphan and basin."""
 
 from typing import Annotated
 
@@ -12,12 +12,15 @@ from lifelike.cli.options import (
     Pad,
     Plot,
     Resources,
+    RuleArgument,
+    Seed,
     Steps,
     parse_boundary,
 )
 from lifelike.cli.output import print_json, print_lines, print_table
 from lifelike.cli.results import Results, Trim
-from lifelike.cli.targets import Input, hint_at_isolated
+from lifelike.cli.targets import Input, Target, hint_at_isolated
+from lifelike.rule import on_the_plane
 
 
 def step(
@@ -62,12 +65,40 @@ def orphan(source: Input, *, steps: Steps = 1, results: Results, options: Resour
     """
     for target in source.targets:
         found = target.rule.minimal_orphan(target.pattern, steps, **options)
-        cells = int((found.array != found.ANY).sum())
+        cells = _specified_cells(found)
         caption = f"A minimal orphan with {cells} specified cells, free boundary"
         text = results.add(found, target, target.boundary("free", found), caption)
         if results.as_json:
             question = {"rule": str(target.rule), "boundary": "free", "steps": steps}
             print_json({**question, "minimal_orphan": text, "cells": cells})
+
+
+def find_orphan(
+    rule: RuleArgument, *, seed: Seed = 1, results: Results, options: Resources
+) -> None:
+    """Find a small orphan of a rule, or prove that it has none.
+
+    In one dimension it is a shortest. At --timeout the best so far is printed, if there is one.
+    Cells that do not matter are dead in the RLE's body, and a comment marks them as ANY.
+
+    Examples:
+        lifelike find-orphan Seeds
+        lifelike find-orphan W110 --output orphan.rle
+    """
+    plane = on_the_plane(Rule(rule), "an orphan")
+    text = cells = None
+    if (found := plane.find_orphan(seed, **options)) is not None:
+        target, cells = Target(found, plane, None), _specified_cells(found)
+        caption = f"An orphan with {cells} specified cells, free boundary"
+        text = results.add(found, target, target.boundary("free", found), caption)
+    if results.as_json:
+        print_json({"rule": str(plane), "seed": seed, "find_orphan": text, "cells": cells})
+    elif found is None:
+        print_lines(f"{plane} has no orphan: every pattern has a precursor")
+
+
+def _specified_cells(pattern: Pattern) -> int:
+    return int((pattern.array != pattern.ANY).sum())
 
 
 def basin(

@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from lifelike.engines import families, sets
+from lifelike.engines import families, orphans, sets
 from lifelike.errors import ArgumentError
 from lifelike.planning.planner import Planner
 from lifelike.planning.tasks import Task
@@ -12,7 +12,7 @@ _Engine = TypeVar("_Engine")
 
 
 def planner_for(task: Task[_Engine], budget: Budget) -> Planner[_Engine]:
-    return Planner(task, budget, sets.ENGINES + families.ENGINES)
+    return Planner(task, budget, sets.ENGINES + families.ENGINES + orphans.ENGINES)
 
 
 def check_engine_name(name: str | None) -> None:

@@ -75,6 +75,9 @@ class Bytes:
     ANSWER = 64  # one of a batch
     WEIGHT = 40  # a count for one population within that
     ATLAS_RULE = 1500  # its record
+    WINDOW = 24  # an entry of a table or a de Bruijn graph, while it is looked up
+    PAIR_OF_NODES = 64  # in the search for a diamond
+    SET_OF_NODES = 256  # in the search for a shortest orphan, without its bits and its word
 
 
 class Nominal:
@@ -89,6 +92,8 @@ class Nominal:
     WINDOW_UPDATE = 6e-7  # in belief propagation
     GUESS = 0.003  # weighing up one guess at a patch
     ROUND = 0.01  # the upkeep of a round of thinning
+    EASY_TRIAL_BYTE = 3e-10  # an easy search for a parent, for a byte of the whole formula
+    HARD_TRIAL_BYTE = 2e-8  # the same for a target that has no symmetric parent
 
 
 class Limit:
@@ -144,6 +149,25 @@ class Search:
     FOR_A_REPAIR_IN_THINNING = 0.15
     FOR_AN_OPTIMAL_PATCH = 0.3
     HEAD_START_PER_INPUT = 1e-4  # of the local search: twice the time to load the clauses
+
+
+class OrphanSearch:
+    """The search for an orphan in two dimensions and more. Its seconds are nominal."""
+
+    SECONDS = 120.0  # in all
+    SECONDS_FOR_A_GAIN = 8.0  # in one box, until its first orphan or a smaller one
+    SECONDS_FOR_A_PROOF = 1.5  # of one target
+    RUNS_FOR_A_GAIN = 4
+    RUN_PER_ORBIT = 8  # trials, for each orbit of the box's cells
+    STARTS = 8  # the trials that begin a run, and are no mutations
+    GROUPS = 9  # the most that grade a target; a square has as many
+    FORMULAS_HELD = 4  # those of the groups and the whole one, in sizes of that
+    FINALISTS = 3  # the orphans that are cut down cell by cell
+
+    @staticmethod
+    def trials_to_beat(cells: int) -> int:
+        """A large orphan has more room to improve, and is worth far more trials."""
+        return 10 * cells + cells**3 // 600
 
 
 def rough_float(count: int) -> float:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from lifelike.engines.carriers import Carrier
     from lifelike.engines.families import base as families  # noqa: F401
+    from lifelike.engines.orphans.base import OrphansEngine  # noqa: F401
     from lifelike.engines.sets.base import SetEngine  # noqa: F401
     from lifelike.engines.sets.sat import OrphanEngine  # noqa: F401
     from lifelike.model.cells import Array
@@ -102,6 +103,14 @@ class Orphan(Task["OrphanEngine"]):
     """A minimal set of the last generation's checks that no pattern satisfies."""
 
     constraints: Constraints
+
+
+@dataclass(frozen=True)
+class RuleOrphans(Task["OrphansEngine"]):
+    """Small orphans of a rule, or proof that it has none."""
+
+    transition: Transition
+    seed: int
 
 
 @dataclass(frozen=True)

@@ -153,6 +153,19 @@ def families():
     }
 
 
+def orphan_cells(rule, seed, most):
+    cells = int((rule.find_orphan(seed).array != Pattern.ANY).sum())
+    assert cells <= most
+    return cells
+
+
+def found_orphans():
+    return {
+        f"Life within 121 cells, seed {seed}": partial(orphan_cells, LIFE, seed, 121)
+        for seed in (1, 2, 3)
+    }
+
+
 def growth():
     return {
         f"{kind} {side}": partial(count, square(kind, side), engine="rows")
@@ -234,6 +247,7 @@ def sections(orphans):
         "measures": measures(),
         "families": families(),
         "cycles": cycles(),
+        "orphans": found_orphans(),
         "growth": growth(),
         "memory": memory(),
         "long": long_jobs(),

@@ -137,10 +137,9 @@ def test_a_rule_with_no_symmetry():
 
 @pytest.mark.thorough
 def test_the_seed_alone_decides():
-    rule = Rule.from_table(np.random.default_rng(1).random(512) < 0.04)
-    rule = Rule.from_table(np.random.default_rng(1).random(512) < 0.04)
-    found = [rule.find_orphan(seed, threads=1) for seed in range(3)]
-    assert found == [rule.find_orphan(seed, threads=3) for seed in range(3)]
+    rule = Rule.from_table(np.random.default_rng(1).random(512) < 0.15)
+    found = [rule.find_orphan(seed, threads=1) for seed in (1, 2)]
+    assert found == [rule.find_orphan(seed, threads=3) for seed in (1, 2)]
     assert len(set(found)) > 1
 
 

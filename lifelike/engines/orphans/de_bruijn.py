@@ -47,7 +47,7 @@ class DeBruijnEngine(OrphansEngine):
         transition, width = self.task.transition, self._places[-1] + 1
         codes = np.zeros((width, transition.states), np.int64)
         codes[self._places] = transition.codes[self._cells]
-        return transition.entries[sum(np.ix_(*codes))].reshape(-1, transition.states)
+        return np.reshape(transition.entries[sum(np.ix_(*codes))], (-1, transition.states))
 
     def _has_diamond(self, labels: Array) -> bool:
         """Whether paths with equal labels part and meet again. Only then is there an orphan."""

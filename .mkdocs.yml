@@ -7,6 +7,7 @@ nav:
   - golly.md
   - precursors.md
   - ancestors.md
+  - searching.md
   - rules.md
   - formats.md
   - semirings.md

@@ -38,6 +38,7 @@ COMMANDS = (
     precursors.marginals,
     search.search,
     histories.orphan,
+    histories.find_orphan,
     histories.basin,
     cycles.cycles,
     histories.step,

@@ -153,6 +153,19 @@ def families():
     }
 
 
+def orphan_cells(rule, seed, most):
+    cells = int((rule.find_orphan(seed).array != Pattern.ANY).sum())
+    assert cells <= most
+    return cells
+
+
+def found_orphans():
+    return {
+        f"Life within 121 cells, seed {seed}": partial(orphan_cells, LIFE, seed, 121)
+        for seed in (1, 2, 3)
+    }
+
+
 def growth():
     return {
         f"{kind} {side}": partial(count, square(kind, side), engine="rows")
@@ -179,6 +192,27 @@ def middle_row(row):
     known = np.full((9, 9), Pattern.ANY)
     known[4] = list(map(int, row))
     return sum(LIFE.preimages("o!", steps=4).where(known).weights(threads=1))
+
+
+def searches():
+    pulsar = Pattern.parse("xp3_co9nas0san9oczgoldlo0oldlogz1047210127401")
+    six = {
+        "period-3 ship in 6×16": LIFE.spaceships((6, 16), 3, (-1, 0)).first,
+        "the turtle's 12×14, D2-": LIFE.spaceships((12, 14), 3, (0, -1)).symmetric("D2-").first,
+        "period-4 ship in 5×7": LIFE.spaceships((5, 7), 4, (0, 2)).first,
+        "period 3 in 7×7": LIFE.oscillators((7, 7), 3).first,
+        "period 3 in 10×10": LIFE.oscillators((10, 10), 3).first,
+        "no period 3 in 6×6": LIFE.oscillators((6, 6), 3).first,
+    }
+    parents = LIFE.preimages(pulsar, boundary="isolated")
+    return six | {
+        "those six in all": lambda: [search() for search in six.values()],
+        "period 3 in 15×15, D8": LIFE.oscillators((15, 15), 3).symmetric("D8").first,
+        "period 5 in 8×8": LIFE.oscillators((8, 8), 5).first,
+        "period 5 in 8×8, D8": LIFE.oscillators((8, 8), 5).symmetric("D8").first,
+        "the pulsar's smallest D8 parent": lambda: parents.symmetric("D8").smallest(),
+        "count, period 2 in 8×8": LIFE.oscillators((8, 8), 2).count,
+    }
 
 
 def long_jobs():
@@ -232,8 +266,10 @@ def sections(orphans):
         "wide": wide(),
         "batches": batches(),
         "measures": measures(),
+        "searches": searches(),
         "families": families(),
         "cycles": cycles(),
+        "orphans": found_orphans(),
         "growth": growth(),
         "memory": memory(),
         "long": long_jobs(),

@@ -51,7 +51,7 @@ class SolverEngine(TargetsEngine):
         if task.question != "exists" or not task.problem.target.size:
             raise UnsuitedError("it only tells whether a parent exists")
         self._problem = task.problem.of(np.zeros_like(task.problem.target))
-        self._constraints = self._problem.constraints()
+        self.constraints = self._problem.constraints()
         self._of_thread = threading.local()
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
@@ -59,7 +59,7 @@ class SolverEngine(TargetsEngine):
         return _engine_of, (pickle.dumps(self.task),)
 
     def offer(self) -> Offer:
-        if is_large(self._constraints):
+        if is_large(self.constraints):
             raise UnsuitedError("the formula is too large to keep")
         seconds = Seconds.BATCH_FORMULA + self.task.size * Seconds.BATCH_TARGET
         return Offer(Plan(self.name, None, Bytes.BATCH_SOLVERS, seconds), Certainty.ESTIMATE)
@@ -70,33 +70,36 @@ class SolverEngine(TargetsEngine):
         images = np.pad(targets, rings).reshape(len(targets), -1)
         is_open = np.ones(len(images), bool)
         formulas_left = _MOST_SYMMETRIC_FORMULAS
-        for orbits in self._symmetries[:-1]:
+        for orbits in self.symmetries[:-1]:
             chosen = np.flatnonzero(is_open & (images == images[:, orbits.of_image]).all(axis=1))
             is_worthwhile = len(chosen) >= _TARGETS_WORTH_A_FORMULA or orbits in self._formulas
             if formulas_left and len(chosen) and is_worthwhile:
                 formulas_left -= 1
-                found = self._solve(orbits, Search.FOR_A_SYMMETRIC_PARENT, images[chosen], budget)
+                found = self.solve_with(
+                    orbits, Search.FOR_A_SYMMETRIC_PARENT, images[chosen], budget
+                )
                 is_open[chosen] = [not each for each in found]
         answers = np.full(len(images), True, dtype=object)
         if is_open.any():
-            whole = self._symmetries[-1]
-            answers[is_open] = self._solve(
+            whole = self.symmetries[-1]
+            answers[is_open] = self.solve_with(
                 whole, Search.FOR_A_TARGET_OF_A_BATCH, images[is_open], budget
             )
         return list(answers)
 
-    def _solve(
+    def solve_with(
         self, orbits: _Orbits, effort: float, images: Array, budget: Budget
     ) -> list[bool | None]:
+        """Whether each image has a parent with one of `symmetries`, or None if that is open."""
         if orbits not in self._formulas:
-            self._formulas[orbits] = _Formula(self._constraints, orbits, effort)
+            self._formulas[orbits] = _Formula(self.constraints, orbits, effort)
         answers, parents = self._formulas[orbits].solve(images, budget)
         self._check(parents, images[[each is True for each in answers]])
         return answers
 
     def _check(self, parents: Array, images: Array) -> None:
         """Step [parent, cell] forward, with no use of symmetry."""
-        constraints = self._constraints
+        constraints = self.constraints
         values = constraints.run_forward(parents.T)[0]
         last_inputs = constraints.inputs[constraints.generations[-1]]
         stepped = constraints.transition.apply(values[last_inputs.T]).T
@@ -117,7 +120,7 @@ class SolverEngine(TargetsEngine):
         return list(zip(whole.tolist(), problem.target.shape, strict=True))
 
     @cached_property
-    def _symmetries(self) -> list[_Orbits]:
+    def symmetries(self) -> list[_Orbits]:
         """Each group that one or two of the problem's symmetries make, the largest first."""
         problem, dimension = self._problem, self._problem.target.ndim
         shapes = problem.shape, tuple(whole for whole, _ in self._image_sides)

@@ -48,9 +48,7 @@ class FrontierEngine(SweepingEngine):
             return Offer(self._plan(self._tried_size_bits()), Certainty.ESTIMATE, floor)
 
         is_worth_a_trial = _TRIAL_ABOVE_BITS < bits.max(initial=0) <= _TRIAL_UP_TO_BITS
-        # A search mostly does better with the solver, but not one for a pattern that must change.
-        is_wanted = not task.is_search or bool(self.constraints.changes)
-        may_try = is_wanted and self.budget.fits(self._program.held_bytes)
+        may_try = not task.is_search and self.budget.fits(self._program.held_bytes)
         refine = after_a_trial if is_worth_a_trial and may_try else None
         return Offer(self._plan(bits), Certainty.ESTIMATE, floor, refine)
 

@@ -15,7 +15,7 @@ import numpy as np
 from lifelike.engines.sets.local.history import Work
 from lifelike.engines.sets.local.search import go_back, go_back_in_a_crowd
 from lifelike.engines.sets.local.thinning import Bounds
-from lifelike.engines.sets.sat.symmetric import try_symmetries
+from lifelike.engines.sets.sat.periodic import short_cuts
 from lifelike.engines.sets.solver.encoding import Encoding, is_large
 from lifelike.engines.sets.solver.optimiser import find_optimum
 from lifelike.engines.sets.solver.solver import Solver
@@ -43,7 +43,7 @@ class _Turns(NamedTuple):
 
 _NO_TURNS = _Turns(head_start=0, share=0)
 _TURNS_IN_A_CROWD = _Turns(head_start=-0.08, share=0.1)  # They join at its sixth slice.
-_TURNS_OF_SYMMETRIES = _Turns(head_start=0.6, share=1)
+_TURNS_OF_SHORT_CUTS = _Turns(head_start=0.6, share=1)
 _Stages: TypeAlias = Callable[[Constraints, Budget], Work[Array | None]]
 
 
@@ -96,7 +96,7 @@ class Race:
                 return go_back, _NO_TURNS, True
             # Dead cells lead to the empty pattern, which the conditions then have to undo.
             in_parallel = self._budget.threads > 1 and not self._is_small
-            return try_symmetries, _TURNS_OF_SYMMETRIES._replace(in_parallel=in_parallel), False
+            return short_cuts, _TURNS_OF_SHORT_CUTS._replace(in_parallel=in_parallel), False
         is_one_step = len(constraints.generations) == 1
         target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]
         is_dense = np.count_nonzero(target > 0) > _DENSITY_OF_A_CROWD * len(target)

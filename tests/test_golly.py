@@ -216,3 +216,23 @@ def test_golly_accepts_the_catalogue(golly):
     for entry in catalogue.entries():
         if not entry.rule.startswith("3D"):
             assert golly(f"x = 1, y = 1, rule = {entry.rule}\no!\n").rule == Rule(entry.rule)
+
+
+@pytest.mark.parametrize(
+    ("rule", "shape", "period", "shift"),
+    [
+        ("B3/S23", (5, 7), 4, (0, 2)),
+        ("B3/S23", (4, 4), 4, (-1, 1)),
+        ("B2/S", (4, 4), 1, (-1, 0)),
+        ("/2/3", (4, 4), 1, (0, 1)),
+        ("B36/S23", (4, 4), 4, (1, -1)),
+        ("B3/S23:T6,5", (5, 6), 4, (1, 1)),
+    ],
+)
+def test_spaceships_fly_in_golly(golly, rule, shape, period, shift):
+    ship = Rule(rule).spaceships(shape, period, shift).first()
+    grid = np.pad(ship.array, 3 * (":" not in rule))
+    on_a_torus = Pattern(grid, f"{rule.partition(':')[0]}:T{grid.shape[1]},{grid.shape[0]}")
+    # On a grid, a macrocell is read with every cell in its place.
+    after = golly(on_a_torus.to_rle(), period, "out.mc")
+    assert after == Pattern(np.roll(grid, shift, (0, 1)))

@@ -13,6 +13,7 @@ import sys
 import time
 from functools import partial
 from itertools import islice, repeat
+from operator import methodcaller
 
 import numpy as np
 import sympy  # noqa: F401  Loading it is no part of any one call.
@@ -60,12 +61,20 @@ SET_QUESTIONS = {
     **dict.fromkeys(["probability", "log_probability"], (0.3,)),
     "aggregate": (semirings.Semiring(0, 1, max, min),),
 }
+NARROWINGS = {
+    "symmetric": methodcaller("symmetric", "C2"),
+    "with_population": methodcaller("with_population", 20, 200),
+}
 BATCH_QUESTIONS = ["count", "exists", "weights", "probability", "log_probability"]
 ENGINES = ["rows", "frontier", "sat", "paper", "visitation", "forward"]
 
 
 def ask(make, question, **options):
-    return getattr(make(**LIMITS, **options), question)(*SET_QUESTIONS[question])
+    return getattr(make(**LIMITS, **options), question)(*SET_QUESTIONS.get(question, ()))
+
+
+def narrowed_by(narrow, make, **options):
+    return narrow(make(**options))
 
 
 def two_patterns(make):
@@ -87,6 +96,11 @@ def calls_on_sets():
                 f"PatternSet.count on {engine}, {name}",
                 partial(ask, make, "count", engine=engine),
             )
+        yield f"PatternSet.to_dimacs, {name}", partial(ask, make, "to_dimacs")
+        for question in ("count", "first"):
+            for kind, narrow in NARROWINGS.items():
+                narrowed = partial(narrowed_by, narrow, make)
+                yield f"PatternSet.{question}, {kind}, {name}", partial(ask, narrowed, question)
         yield f"PatternSet.__iter__, {name}", partial(two_patterns, make)
         yield f"PatternSet.__contains__, {name}", partial(contains, make)
         call = partial(rule.is_garden_of_eden, target, **arguments, **LIMITS)
@@ -98,6 +112,13 @@ def calls_on_sets():
             yield f"Rule.basin, {name}", partial(rule.basin, target, **LIMITS)
             make = partial(rule.still_lifes, target.shape)
             yield f"Rule.still_lifes, {name}", partial(ask, make, "count")
+            make = partial(rule.oscillators, target.shape, 6)
+            yield f"Rule.oscillators, {name}", partial(ask, make, "first")
+            make = partial(rule.spaceships, target.shape, 2, (1,) * target.ndim)
+            yield f"Rule.spaceships, {name}", partial(ask, make, "first")
+            yield f"Rule.cycles, {name}", partial(rule.cycles, target.shape, **LIMITS)
+    for name, rule in RULES.items():
+        yield f"Rule.find_orphan, {name}", partial(rule.find_orphan, **LIMITS)
 
 
 def calls_on_batches():

@@ -6,7 +6,18 @@ It prints a table in Markdown. Each orphan is checked by a search for its precur
 import argparse
 
 import lifelike
-from lifelike import Pattern, Rule
+from lifelike import GaveUpError, Pattern, Rule
+
+
+def size_of_an_orphan(rule: Rule) -> str:
+    try:
+        orphan = rule.find_orphan()
+    except GaveUpError:
+        return "unknown | "
+    if orphan is None:
+        return "none | "
+    assert rule.is_garden_of_eden(orphan)
+    return f"{(orphan.array != Pattern.ANY).sum()} | {orphan.shape[0]}×{orphan.shape[1]}"
 
 
 def main() -> None:
@@ -21,11 +32,7 @@ def main() -> None:
 
     print("| Rule | Cells | Box |\n|---|--:|--:|")
     for rule in rules:
-        size = "none | "
-        if (orphan := rule.find_orphan()) is not None:
-            assert rule.is_garden_of_eden(orphan)
-            size = f"{(orphan.array != Pattern.ANY).sum()} | {orphan.shape[0]}×{orphan.shape[1]}"
-        print(f"| {rule.name}, `{rule}` | {size} |", flush=True)
+        print(f"| {rule.name}, `{rule}` | {size_of_an_orphan(rule)} |", flush=True)
 
 
 if __name__ == "__main__":

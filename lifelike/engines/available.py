@@ -17,6 +17,8 @@ def planner_for(task: Task[_Engine], budget: Budget) -> Planner[_Engine]:
 
 def check_engine_name(name: str | None) -> None:
     """Raise ArgumentError unless this is an engine's name, or None for the planner's choice."""
+    if name is None:
+        return
     names = list(dict.fromkeys(each.name for each in sets.ENGINES if not each.serves_any_name))
-    if name is not None and name not in names:
+    if name not in names:
         raise ArgumentError(f"unknown engine {name!r}; the engines are {', '.join(names)}")

@@ -90,7 +90,7 @@ class Constraints:
         places = np.array((self.layout >= 0).nonzero()).T
         return places[np.unique(self.cells, return_index=True)[1]] if self.is_merged else places
 
-    @property
+    @_same_for_any_target
     def cell_count(self) -> int:
         return len(self.sizes)
 
@@ -160,7 +160,7 @@ class Constraints:
         """Whether the last generation is given, as it is not for still lifes."""
         return bool(np.all(self.choices[self.outputs[self.generations[-1]]] == 1))
 
-    @property
+    @_same_for_any_target
     def fixed_population(self) -> int:
         """How many cells are known not to be dead."""
         return self.population_of(self.fixed > 0)
@@ -179,6 +179,8 @@ class Constraints:
 
     def admitted(self, counts: Sequence[int]) -> list[int]:
         """Of counts by the number of open places alive, those that the bounds admit, and zeros."""
+        if self.population == ANY_POPULATION:
+            return list(counts)
         is_admitted = self.population.admits(self.fixed_population + np.arange(len(counts)))
         return [count * bool(each) for count, each in zip(counts, is_admitted, strict=True)]
 
@@ -189,12 +191,16 @@ class Constraints:
             return True
         if self.has_conditions and not any(self.admitted([1] * (self.open_area + 1))):
             return True
-        cells = self.fixed[: self.cell_count]
-        if not np.count_nonzero(cells == ANY):
-            return not self.run_forward(cells[:, None])[1][0]
-        states = self.fixed[self.scopes]
-        decided = states[states.min(axis=1) >= 0].T
-        return bool(decided.size and np.any(self.transition.apply(decided[:-1]) != decided[-1]))
+        if not len(self.open_cells):
+            return not self.run_forward(self.known_cells()[:, None])[1][0]
+        if not len(self._checks_of_known_inputs):
+            return False
+        *inputs, outputs = self.fixed[self.scopes[self._checks_of_known_inputs].T]
+        return bool(np.any((self.transition.apply(inputs) != outputs) & (outputs != ANY)))
+
+    @_same_for_any_target
+    def _checks_of_known_inputs(self) -> Array:
+        return np.flatnonzero((self.fixed[self.inputs] != ANY).all(axis=1))
 
     def with_target(self, transition: Transition, states: Array) -> Constraints:
         """The same checks under another table, with the last generation's in these states."""

@@ -56,6 +56,8 @@ def describe_noise(flip: Chance, update: Chance) -> str:
 
 
 def _exact_chance(name: str, chance: Any) -> Any:
+    if type(chance) in (int, Fraction) and chance in (0, 1):  # The usual case, with no noise.
+        return Fraction(chance)
     if isinstance(chance, Real) and not isinstance(chance, bool):
         if 0 <= chance <= 1:  # type: ignore[operator]
             if isinstance(chance, Rational):

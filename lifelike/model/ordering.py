@@ -83,7 +83,7 @@ class Ordering:
         by_variables = self.held(steps, self.last_use, bits)
         check_bits = np.log2(len(constraints.transition.entries) * constraints.transition.states)
         by_checks = self.held(*self.check_spans, check_bits)
-        return np.asarray(np.min([by_cells, by_variables, by_checks], axis=0))
+        return np.asarray(np.minimum(np.minimum(by_cells, by_variables), by_checks))
 
     @property
     def width(self) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -38,15 +38,13 @@ class Precursors:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", whole_number("steps", self.steps, 1))
-        self._margins()
+        _ = self.shape  # This checks the margin.
 
-    def _margins(self) -> tuple[int, ...]:
-        return self.boundary.margins(self.transition.reach, self.steps, self.margin)
-
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """The box of a precursor."""
-        return _grown(self.target.shape, self._margins())
+        margins = self.boundary.margins(self.transition.reach, self.steps, self.margin)
+        return _grown(self.target.shape, margins)
 
     @property
     def kind(self) -> str:

@@ -24,8 +24,9 @@ class BoxSymmetry(NamedTuple):
     def apply(self, box: Array) -> Array:
         """The image of a box, or of each in a stack of them."""
         stack = box.ndim - len(self.axes)
-        turned = box.transpose(*range(stack), *(stack + axis for axis in self.axes))
-        return np.flip(turned, tuple(stack + axis for axis in self.reversed_axes))
+        turned = box.transpose([*range(stack), *[stack + axis for axis in self.axes]])
+        steps = [-1 if axis in self.reversed_axes else 1 for axis in range(len(self.axes))]
+        return turned[(..., *[slice(None, None, step) for step in steps])]
 
     def of_offset(self, offset: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(

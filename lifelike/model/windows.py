@@ -24,7 +24,12 @@ def window_table(transition: Transition) -> Array:
 
 def moved_table(table: Array, symmetry: BoxSymmetry) -> Array:
     """The table, or any array by window, of a rule's image under a symmetry that undoes itself."""
-    return np.asarray(table[_indices(tuple(map(symmetry.of_offset, MOORE)))])
+    return np.asarray(table[_moved_windows(symmetry)])
+
+
+@cache
+def _moved_windows(symmetry: BoxSymmetry) -> Array:
+    return _indices(tuple(map(symmetry.of_offset, MOORE)))
 
 
 @cache

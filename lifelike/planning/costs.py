@@ -45,9 +45,9 @@ class Seconds:
     TABLED_STATE = 5e-8  # a state of a grid, stepped and sorted
     LISTED_PARENT = 5e-5  # one parent of a state, from an engine for one set
     PEELED_STATE = 1e-7  # the same, stepped and followed to its cycle
-    SOUP_CHECK = 1.5e-9  # a check of one soup
+    SOUP_CHECK = 7e-10  # a check of one soup
     SOUP_LATER_INPUT = 1e-9  # an input of a check after the first step
-    TALLIED_SOUP = 8e-9  # a soup's outcome, in a histogram
+    TALLIED_SOUP = 5e-9  # a soup's outcome, in a histogram
     STRIP_MIDDLE_ROW = 1.5  # all the soups with one middle row
     WALSH_BUTTERFLY = 8e-10  # a soup and a cell, in one transform
     NEIGHBOUR_CUBED = 3e-7  # for the damage in a counting rule, the cube of its neighbours

@@ -70,7 +70,7 @@ class Planner(Generic[_Engine]):
         """Ask until an offer is quick or no engine is left."""
         while self._unasked:
             self._bids += (bids := self._bids_of(self._unasked.pop(0)))
-            if quick := self._sure_under(self._task.quick_seconds, bids):
+            if bids and (quick := self._sure_under(self._task.quick_seconds, bids)):
                 return quick
         if not self._sure_under(Threshold.WORTH_REFINING, self._bids):
             self._bids = [

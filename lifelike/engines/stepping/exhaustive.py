@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from lifelike.model.constraints import Constraints
 from lifelike.resources import Budget
 
 _MINOR_BITS = 8
+_RESULTS_KEPT = 64  # 16 MiB
 _MAJOR_FILLINGS_IN_A_BLOCK = 1024
 
 
@@ -69,9 +71,15 @@ def soup_outcomes(cone: Constraints, budget: Budget) -> Iterator[tuple[Array, li
     entries, first, done = cone.transition.entries, cone.generations[0], 0
     codes = cone.transition.codes.astype(np.min_scalar_type(len(entries)))
     inputs, outputs = cone.inputs.tolist(), cone.outputs.tolist()
+
+    @lru_cache(_RESULTS_KEPT)
+    def first_step(check: int, first_sum: int) -> Array:
+        """Blocks differ only in their first cells, so that sum decides all the check's results."""
+        return block.next_states(check)
+
     budget.expect(1 << cone.cell_count)
     for block in _blocks(_terms(cone)[:, :2], entries, ()):
-        results = list(map(block.next_states, range(first.stop)))
+        results = list(map(first_step, range(first.stop), block.major_sums[0].tolist()))
         values = dict(zip(outputs, results, strict=False))
         for check in range(first.stop, len(inputs)):
             seen = zip(codes, inputs[check], strict=True)

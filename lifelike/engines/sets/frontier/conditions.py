@@ -1,5 +1,6 @@
 """The conditions on a whole pattern, as small automata beside those of the checks."""
 
+import math
 from collections import defaultdict
 from functools import cache, lru_cache
 
@@ -14,12 +15,14 @@ from lifelike.model.constraints import Constraints
 
 def condition_bits(constraints: Constraints) -> float:
     """Roughly how much they add to the logarithm of the number of keys."""
-    return float(np.log2(_highest_count(constraints) + 1)) + len(constraints.changes) / 2
+    return math.log2(_highest_count(constraints) + 1) + len(constraints.changes) / 2
 
 
 def _highest_count(constraints: Constraints) -> int:
     """Of live open places. With no bound above, the count may stop at the bound below."""
     at_least, at_most = constraints.population
+    if not (at_least or at_most):
+        return 0
     highest = (at_least if at_most is None else at_most) - constraints.fixed_population
     return max(0, min(highest, constraints.open_area))
 

@@ -173,7 +173,9 @@ class Program:
         for check in checks:
             opening[check.reads[0]].append(check)
         key = KeyLayout()
-        conditions = ConditionFields(self.constraints, key)
+        conditions = (
+            ConditionFields(self.constraints, key) if self.constraints.has_conditions else None
+        )
         held: dict[int, tuple[_Check, Place]] = {}
         steps: list[Step] = []
         for rank, variable in enumerate(self._budget.paced(variables[:end])):
@@ -193,10 +195,10 @@ class Program:
                 steps.append(Step(variable, states, []))
             if steps:  # With no open cell at all, the one candidate has been checked already.
                 steps[-1].fields += sorted(fields.pop(rank, []), key=lambda each: not each.decides)
-                steps[-1].fields += conditions.reading(variable)
+                steps[-1].fields += conditions.reading(variable) if conditions else []
                 if rank in mirrors:
                     steps[-1].fold = Fold(mirrors[rank], self._open_after(rank, held.values()))
-        if steps and end == len(variables):
+        if conditions and steps and end == len(variables):
             steps[-1].fields += conditions.closing()
         for step in steps:
             step.words = len(key.used_bits)

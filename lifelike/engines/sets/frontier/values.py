@@ -137,8 +137,8 @@ class PolynomialStore(CountStore):
         return tuple(int.from_bytes(term.tobytes(), "little") for term in values[key])
 
     def _powers(self, edges: Edges) -> bytes:
-        size = self.carrier.constraints.sizes[edges.cell]
-        return bytes((size * (edges.states > 0)).tolist())
+        size = self.carrier.constraints.sizes.item(edges.cell)
+        return bytes([size if state else 0 for state in edges.states.tolist()])
 
 
 class RealStore(Store):

@@ -43,7 +43,7 @@ class _Turns(NamedTuple):
 
 _NO_TURNS = _Turns(head_start=0, share=0)
 _TURNS_IN_A_CROWD = _Turns(head_start=-0.08, share=0.1)  # They join at its sixth slice.
-_TURNS_OF_SHORT_CUTS = _Turns(head_start=0.6, share=1)
+_TURNS_OF_SHORT_CUTS = _Turns(head_start=0.15, share=1)
 _Stages: TypeAlias = Callable[[Constraints, Budget], Work[Array | None]]
 
 
@@ -95,7 +95,7 @@ class Race:
             if not constraints.has_conditions:
                 return go_back, _NO_TURNS, True
             # Dead cells lead to the empty pattern, which the conditions then have to undo.
-            in_parallel = self._budget.threads > 1 and not self._is_small
+            in_parallel = self._budget.threads > 1
             return short_cuts, _TURNS_OF_SHORT_CUTS._replace(in_parallel=in_parallel), False
         is_one_step = len(constraints.generations) == 1
         target = constraints.fixed[constraints.outputs[constraints.generations[-1]]]

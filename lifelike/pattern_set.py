@@ -257,7 +257,7 @@ class PatternSet:
         Its comments say which variable is which cell. It has helper variables too, so its models
         outnumber the patterns.
         """
-        with self._asking(Options(**options)) as questions:
+        with self._asking(options) as questions:
             return dimacs(questions.constraints, f"lifelike: {self._description}", questions.budget)
 
     def plan(
@@ -328,8 +328,8 @@ class PatternSet:
         return self._laid_out
 
     @contextmanager
-    def _asking(self, options: Options) -> Iterator[Questions]:
-        engine, budget = split_options(self._options | options, Budget)
+    def _asking(self, options: Mapping[str, Any]) -> Iterator[Questions]:
+        engine, budget = split_options({**self._options, **options}, Budget)
         try:
             with budget:
                 yield Questions(self._constraints_within(budget), budget, engine)

@@ -82,7 +82,11 @@ def search(
     moving = "" if moves is None else f" of shift {','.join(map(str, moves))}"
     setting = f"{moving} in {describe_shape(members.shape)} cells of {parsed}, "
     setting += f"{members.boundary} boundary{narrowing.caption}"
-    question = {"rule": str(parsed), "shape": members.shape, "boundary": members.boundary}
+    question: dict[str, Any] = {
+        "rule": str(parsed),
+        "shape": members.shape,
+        "boundary": members.boundary,
+    }
     question |= {"period": period, "shift": moves, **narrowing.given}
     if edges is None and automaton_of(parsed).surface is None:
         edges = "isolated"

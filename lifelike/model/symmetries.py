@@ -26,7 +26,7 @@ class BoxSymmetry(NamedTuple):
         stack = box.ndim - len(self.axes)
         turned = box.transpose([*range(stack), *[stack + axis for axis in self.axes]])
         steps = [-1 if axis in self.reversed_axes else 1 for axis in range(len(self.axes))]
-        return turned[(..., *[slice(None, None, step) for step in steps])]
+        return turned[tuple([slice(None, None, step) for step in [1] * stack + steps])]
 
     def of_offset(self, offset: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(

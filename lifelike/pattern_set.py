@@ -258,7 +258,8 @@ class PatternSet:
         outnumber the patterns.
         """
         with self._asking(options) as questions:
-            return dimacs(questions.constraints, f"lifelike: {self._description}", questions.budget)
+            title = f"lifelike: {self._description}".replace("×", "x")  # Solvers expect ASCII.
+            return dimacs(questions.constraints, title, questions.budget)
 
     def plan(
         self, question: str | Semiring[Any] | Aggregator[Any] = "count", **options: Unpack[Options]

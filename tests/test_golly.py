@@ -233,6 +233,6 @@ def test_spaceships_fly_in_golly(golly, rule, shape, period, shift):
     ship = Rule(rule).spaceships(shape, period, shift).first()
     grid = np.pad(ship.array, 3 * (":" not in rule))
     on_a_torus = Pattern(grid, f"{rule.partition(':')[0]}:T{grid.shape[1]},{grid.shape[0]}")
-    # On a grid, a macrocell is read with every cell in its place.
     after = golly(on_a_torus.to_rle(), period, "out.mc")
-    assert after == Pattern(np.roll(grid, shift, (0, 1)))
+    in_place = after.rule.step(after, steps=0)
+    assert np.array_equal(in_place.array, np.roll(grid, shift, (0, 1)))

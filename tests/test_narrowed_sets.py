@@ -11,7 +11,7 @@ from brute_force import MOORE, assert_answers, cases, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lifelike import ArgumentError, Pattern, Rule
+from lifelike import ArgumentError, Pattern, Rule, TooLargeError
 from lifelike.engines.sets.solver import encoding
 from lifelike.semirings import Aggregator, Semiring
 
@@ -67,7 +67,16 @@ def narrowed_at_random(members, patterns, seed):
     return members, patterns
 
 
-@pytest.mark.parametrize("engine", [None, "frontier", "sat", "paper", "forward"])
+@pytest.mark.parametrize(
+    "engine",
+    [
+        None,
+        *(
+            pytest.param(each, marks=pytest.mark.thorough)
+            for each in ("frontier", "sat", "paper", "forward")
+        ),
+    ],
+)
 @settings(max_examples=40)
 @given(case=st.one_of(cases(max_bits=12), cases(states=3, max_bits=12)), seed=seeds)
 def test_every_question_agrees_with_brute_force(engine, case, seed):
@@ -89,10 +98,9 @@ def test_what_the_rows_engine_takes_agrees_too(case, seed):
     }
     for question, answer in expected.items():
         try:
-            members.plan(question)
-        except ArgumentError:
+            found = getattr(members, question)()
+        except (ArgumentError, TooLargeError):  # Not every narrowing suits it.
             continue
-        found = getattr(members, question)(engine=None)
         assert getattr(found, "population", found) == answer
 
 

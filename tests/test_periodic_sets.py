@@ -9,6 +9,8 @@ from brute_force import HEXAGONAL, MOORE, VON_NEUMANN, assert_answers, random_ta
 from test_narrowed_sets import narrowed_at_random
 
 from lifelike import ArgumentError, Rule
+from lifelike.engines.sets.sat import periodic
+from lifelike.resources import Budget
 
 LIFE = Rule("B3/S23")
 
@@ -67,6 +69,7 @@ def ask(rule, shape, period, shift, edges, **options):
     return rule.spaceships(shape, period, shift, edges, **options)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("seed", "engine"), list(enumerate([None, "frontier", "sat", "visitation"]))
 )
@@ -120,6 +123,47 @@ def test_under_the_free_boundary_the_box_comes_back_whatever_happens_around_it()
     ]
     found = [each.array.tolist() for each in rule.oscillators((3,), 2, "free")]
     assert sorted(found) == sorted(expected) != []
+
+
+@pytest.mark.thorough
+def test_along_an_isolated_axis_all_that_is_known_of_a_phase_stays_in_the_box():
+    rule, edges = Rule.from_table(random_table(7) * (np.arange(512) > 0)), ["isolated", "free"]
+    expected = []
+    for cells in np.arange(1 << 14)[:, None] >> np.arange(14) & 1:
+        phases = [np.pad(cells.reshape(2, 7), [(1, 1), (0, 0)])]
+        while len(phases) < 4 and not phases[-1][[0, -1]].any():
+            phases.append(rule.step(phases[-1], boundary=["dead", "free"]).array)
+        middles = [phase[:, phase.shape[1] // 2].tolist() for phase in phases]
+        if len(phases) == 4 and middles[3] == middles[0] != middles[1]:
+            expected.append(cells.tolist())
+    found = [each.array.ravel().tolist() for each in rule.oscillators((2, 1), 3, edges)]
+    assert sorted(found) == sorted(expected) != []
+
+
+def test_the_short_cuts_find_a_symmetric_or_a_sparse_pattern_or_prove_that_there_is_none():
+    def outcome(members):
+        work = periodic.short_cuts(members._constraints, Budget())
+        try:
+            while next(work) < math.inf:
+                pass
+        except StopIteration as finished:
+            return finished.value
+        return "gave up"
+
+    octagons = LIFE.oscillators((8, 8), 5)
+    assert outcome(octagons).reshape(8, 8) in octagons.symmetric("D8")
+    assert outcome(LIFE.oscillators((4, 4), 3)) is None
+    gliders = LIFE.spaceships((5, 6), 4, (1, 1), "torus")
+    assert outcome(gliders).reshape(5, 6) in gliders
+
+
+def test_the_sweep_beside_the_solver_settles_only_an_empty_set():
+    def is_settled(members):
+        with pytest.raises(StopIteration) as finished:
+            next(periodic._sweep(members._constraints, Budget()))
+        return finished.value.value.is_settled
+
+    assert [is_settled(LIFE.oscillators((4, 4), period)) for period in (2, 3)] == [False, True]
 
 
 def test_period_2_has_twice_the_counts_of_oeis_a136279():

@@ -1,13 +1,13 @@
 """`lifelike search`."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import islice
 from typing import Annotated, Any
 
 import typer
 
 from lifelike.cli.messages import tell
-from lifelike.cli.narrowing import NarrowingOptions
+from lifelike.cli.narrowing import Narrowing, NarrowingOptions
 from lifelike.cli.options import (
     Engine,
     Resources,
@@ -21,6 +21,7 @@ from lifelike.cli.results import NO_PRECURSOR, PatternWriter, Results, Trim
 from lifelike.cli.targets import Target
 from lifelike.cli.wanted import WantedOptions
 from lifelike.errors import GaveUpError, warn
+from lifelike.model.boundary import BoundaryName
 from lifelike.model.cells import describe_shape
 from lifelike.pattern import Pattern
 from lifelike.pattern_set import PatternSet
@@ -69,71 +70,96 @@ def search(
     if count and (wanted.every or wanted.key != "first"):
         raise typer.BadParameter("choose one of --count, --smallest, --largest and --all")
     parsed, box, edges = Rule(rule), parse_shape(shape), parse_boundary(boundary)
+    if edges is None and automaton_of(parsed).surface is None:
+        edges = "isolated"
     moves = None if shift is None else parse_offset(shift, "a shift")
     if moves is None:
         members = parsed.oscillators(box, period, edges, engine=engine, **options)
-        kind = "still life" if period == 1 else f"period-{period} oscillator"
-        if period == 1 and not (count or wanted.every or narrowing.max_population == 0):
+        if period == 1 and not (count or wanted.every):
             members = members.with_population(at_least=1)
     else:
         members = parsed.spaceships(box, period, moves, edges, engine=engine, **options)
-        kind = f"period-{period} spaceship"
-    members = narrowing.applied_to(members)
-    moving = "" if moves is None else f" of shift {','.join(map(str, moves))}"
-    setting = f"{moving} in {describe_shape(members.shape)} cells of {parsed}, "
-    setting += f"{members.boundary} boundary{narrowing.caption}"
-    question: dict[str, Any] = {
-        "rule": str(parsed),
-        "shape": members.shape,
-        "boundary": members.boundary,
-    }
-    question |= {"period": period, "shift": moves, **narrowing.given}
-    if edges is None and automaton_of(parsed).surface is None:
-        edges = "isolated"
-
-    def show(found: Pattern, note: str = "") -> str:
-        target, caption = (
-            Target(found, parsed, None),
-            f"A {kind}{setting} ({found.population} cells{note})",
-        )
-        return results.add(found, target, target.boundary(edges, found), caption, trim)
-
-    def report(**answers: Any) -> None:
-        if results.as_json:
-            print_json(question | answers)
-
+    asked = _Search(narrowing.applied_to(members), period, moves, edges, narrowing, results, trim)
     if count:
-        report(count=str(total := members.count()))
-    elif wanted.every:
-        listed = list(islice(members, wanted.most + 1))
-        report(all=list(map(show, listed[: wanted.most])), complete=len(listed) <= wanted.most)
-        if (total := len(listed)) > wanted.most:
-            warn(f"there are more than the {wanted.most:,} patterns listed; raise --limit")
+        total = asked.count()
     else:
-        found = _find(members, wanted.key, show, report, results)
-        report(**{wanted.key: found and show(found)}, population=found and found.population)
-        total = found is not None
+        total = asked.show_all(wanted.most) if wanted.every else asked.show_one(wanted.key)
     if not results.as_json and (count or not total):
-        print_lines(f"{total or 'No'} {kind}{'s' * (total > 1)}{setting}")
+        print_lines(asked.caption(total or "No", is_plural=total > 1))
     return NO_PRECURSOR if exit_code and not total else 0
 
 
-def _find(
-    members: PatternSet,
-    method: str,
-    show: Callable[[Pattern, str], str],
-    report: Callable[..., None],
-    results: PatternWriter,
-) -> Pattern | None:
-    """If the search is stopped, its best so far is shown."""
-    try:
-        found: Pattern | None = getattr(members, method)()
-    except (GaveUpError, KeyboardInterrupt) as stop:
-        if best := getattr(stop, "best", None):
-            known = vars(stop)["known"]
-            bounds = {name: known[name] for name in ("optimum_at_least", "optimum_at_most")}
-            report(best=show(best, ", the best so far"), population=best.population, **bounds)
-            results.save()
-            tell("stopped early: the optimum has {} to {} cells".format(*bounds.values()))
-        raise
-    return found
+@dataclass(frozen=True)
+class _Search:
+    """The set, and where its patterns go. Each question returns how many it found."""
+
+    members: PatternSet
+    period: int
+    shift: list[int] | None
+    edges: BoundaryName
+    narrowing: Narrowing
+    results: PatternWriter
+    trim: bool
+
+    def caption(self, amount: object, is_plural: bool = False) -> str:
+        members, ending = self.members, "s" * is_plural
+        if self.shift:
+            kind = (
+                f"period-{self.period} spaceship{ending} of shift {','.join(map(str, self.shift))}"
+            )
+        elif self.period > 1:
+            kind = f"period-{self.period} oscillator{ending}"
+        else:
+            kind = f"still life{ending}"
+        return (
+            f"{amount} {kind} in {describe_shape(members.shape)} cells of {members.rule}, "
+            f"{members.boundary} boundary{self.narrowing.caption}"
+        )
+
+    def count(self) -> int:
+        total = self.members.count()
+        self._report(count=str(total))
+        return total
+
+    def show_all(self, limit: int) -> int:
+        members = iter(self.members)
+        texts = [self._show(found) for found in islice(members, limit)]
+        is_complete = next(members, None) is None
+        self._report(all=texts, complete=is_complete)
+        if not is_complete:
+            warn(f"there are more than the {limit:,} patterns listed; raise --limit")
+        return len(texts)
+
+    def show_one(self, method: str) -> int:
+        """If the search is stopped, its best so far is shown."""
+        try:
+            found: Pattern | None = getattr(self.members, method)()
+        except (GaveUpError, KeyboardInterrupt) as stop:
+            if best := getattr(stop, "best", None):
+                self._show_best_so_far(best, vars(stop)["known"])
+            raise
+        self._report(**{method: found and self._show(found)}, population=found and found.population)
+        return int(found is not None)
+
+    def _show_best_so_far(self, best: Pattern, known: dict[str, int]) -> None:
+        low, high = known["optimum_at_least"], known["optimum_at_most"]
+        text = self._show(best, "The best so far: a")
+        self._report(
+            best=text, population=best.population, optimum_at_least=low, optimum_at_most=high
+        )
+        self.results.save()
+        tell(f"stopped early: the optimum has {low} to {high} cells")
+
+    def _show(self, found: Pattern, article: str = "A") -> str:
+        target = Target(found, self.members.rule, None)
+        caption = f"{self.caption(article)} ({found.population} cells)"
+        return self.results.add(
+            found, target, target.boundary(self.edges, found), caption, self.trim
+        )
+
+    def _report(self, **answers: Any) -> None:
+        if self.results.as_json:
+            members = self.members
+            grid = {"rule": str(members.rule), "shape": members.shape, "boundary": members.boundary}
+            motion = {"period": self.period, "shift": self.shift}
+            print_json({**grid, **motion, **self.narrowing.given, **answers})

@@ -125,31 +125,37 @@ class Periodic:
         dead = sum(map(math.prod, shapes[:-1]))
         first = np.arange(math.prod(self.shape)).reshape(self.shape)
         outcomes = self._moved(first, self.steps, dead)
-        # The rings have checks of their own, though the last generation may not read them.
-        is_kept = [_centred(np.ones(shapes[-1], bool), shape, False) for shape in shapes[1:-1]]
+        # These cells need their checks even if the last generation does not read them.
+        rings = [self._ring(shape) for shape in shapes[1:-1]]
+        is_kept = [ring | _centred(np.ones(self.box, bool), ring.shape, False) for ring in rings]
         unrolled = unroll(
             self.transition, self.boundary, shapes, outcomes, is_kept, self.boundary.walled
         )
 
         dead = len(unrolled.allowed) - self.transition.states
-        last = shapes[-1]
-        phases = [_centred(sheet.variables, last, dead) for sheet in unrolled.sheets[1:]]
-        is_ring = _centred(np.zeros(self.box, bool), last, True)
+        sheets = zip(unrolled.sheets[1:], shapes[1:-1], strict=True)
+        phases = [_centred(sheet.variables, shape, dead) for sheet, shape in sheets]
         leaving = np.setdiff1d(
             _centred(unrolled.layout, self.box, dead), unrolled.outputs[unrolled.generations[-1]]
         )
         allowed = unrolled.allowed.copy()
-        allowed[np.concatenate([leaving, *(phase[is_ring] for phase in phases)]), 1:] = False
-        changes = (
-            np.stack([phases[time - 1], self._moved(unrolled.layout, time, dead)], axis=-1)
-            for time in self._shorter_periods()
-        )
+        allowed[np.concatenate([leaving, *map(np.extract, rings, phases)]), 1:] = False
+        changes = []
+        for time in self._shorter_periods():
+            phase = _centred(phases[time - 1], shapes[-1], dead)
+            changes.append(np.c_[phase.ravel(), self._moved(unrolled.layout, time, dead).ravel()])
         return replace(
             unrolled,
             allowed=allowed,
             population=Population(at_least=1) if self.shift else ANY_POPULATION,
-            changes=tuple(pairs.reshape(-1, 2) for pairs in changes),
+            changes=tuple(changes),
         )
+
+    def _ring(self, shape: tuple[int, ...]) -> Array:
+        """Which places of a later phase lie outside the box along an isolated axis."""
+        axes = zip(self.box, shape, self.boundary.edges, strict=True)
+        inside = [side if edge == "isolated" else whole for side, whole, edge in axes]
+        return _centred(np.zeros(inside, bool), shape, True)
 
     def _shorter_periods(self) -> list[int]:
         """Any shorter period at the same speed divides one of these."""

@@ -157,6 +157,7 @@ class Search:
     FOR_A_REPAIR_IN_THINNING = 0.15
     FOR_AN_OPTIMAL_PATCH = 0.3
     FOR_A_BETTER_PATTERN = 1.0  # where a condition ties all the cells together
+    FOR_A_TURN_OF_A_SWEEP = 1.5  # beside the solver, to show that nothing is periodic
     HEAD_START_PER_INPUT = 1e-4  # of the local search: twice the time to load the clauses
 
 

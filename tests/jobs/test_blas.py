@@ -67,6 +67,8 @@ def test_overlapping_calls_leave_the_users_setting():
 
     def count(began, may_end):
         def progress(done, total):
+            if total is None:  # The job is still being planned.
+                return
             seen.update(() if began.is_set() else blas_threads())
             began.set()
             assert may_end.wait(60)

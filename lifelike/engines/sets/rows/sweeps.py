@@ -191,7 +191,7 @@ class ScoreSweep(WeightedSweep):
     entry = SCORE
 
     def require_range(self) -> None:
-        if (self.rows + 2) * self.width * self._sizes.max() > _MAX_SCORE:
+        if (self.rows + 2) * self.width * int(self._sizes.max()) > _MAX_SCORE:
             raise UnsuitedError(f"it finds populations of up to {_MAX_SCORE:,} cells")
 
     @cached_property

@@ -1,16 +1,15 @@
 """What runs beside the whole formula of an oscillator or a spaceship.
 
-Most known ones have a symmetry, whose formula is several times smaller. And in a narrow box, a
-sweep shows far sooner than the solver that there is none, though no estimate can foresee that.
+Most known ones have a symmetry, whose formula is several times smaller, or else few live cells. And
+in a narrow box, a sweep shows far sooner than the solver that there is none, though no estimate
+can foresee that.
 """
 
 import math
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
-
-import numpy as np
+from typing import NamedTuple
 
 from lifelike.engines.sets.frontier.program import Program
 from lifelike.engines.sets.frontier.sweep import Ledger, advance, first_keys
@@ -21,7 +20,7 @@ from lifelike.model.cells import Array
 from lifelike.model.constraints import Constraints
 from lifelike.model.merging import merged
 from lifelike.model.named_symmetries import suits
-from lifelike.planning.costs import Effort, Nominal
+from lifelike.planning.costs import Effort, Nominal, Search
 from lifelike.planning.offers import UnsuitedError
 from lifelike.resources import Budget
 
@@ -31,28 +30,34 @@ _MOST_SHARE_OF_CHECKS = 0.7
 _MOST_BOUND_BITS, _MOST_KEYS = 40, 1 << 22
 
 
+class _Finding(NamedTuple):
+    """How a short cut ended. One that did not settle the question has no solution either."""
+
+    is_settled: bool
+    solution: Array | None = None
+
+
 def short_cuts(constraints: Constraints, budget: Budget) -> Work[Array | None]:
     """A solution, or None if there is proved to be none. Otherwise it never ends."""
-    waiting: deque[Work[Any]] = deque(
-        _search(each, budget) for each in _symmetric_parts(constraints, budget)
-    )
-    waiting.append(is_empty := _is_swept_empty(constraints, budget))
+    waiting: deque[Work[_Finding]] = deque()
+    if not is_large(constraints):
+        waiting += (_search(each, budget) for each in _symmetric_parts(constraints, budget))
+        waiting += _search(constraints, budget, is_whole=True), _sweep(constraints, budget)
     while waiting:
         work = waiting.popleft()
         try:
             yield next(work)
             waiting.append(work)
         except StopIteration as finished:
-            if work is is_empty and finished.value:
-                return None
-            if work is not is_empty and finished.value is not None:
-                return np.asarray(finished.value)
+            finding: _Finding = finished.value
+            if finding.is_settled:
+                return finding.solution
     while True:
         yield math.inf
 
 
 def _symmetric_parts(constraints: Constraints, budget: Budget) -> Iterator[Constraints]:
-    if constraints.is_merged or is_large(constraints):
+    if constraints.is_merged:
         return
     for name in _LARGEST_FIRST:
         if suits(name, constraints.layout.shape):
@@ -61,31 +66,36 @@ def _symmetric_parts(constraints: Constraints, budget: Budget) -> Iterator[Const
                 yield part
 
 
-def _search(part: Constraints, budget: Budget) -> Work[Array | None]:
+def _search(part: Constraints, budget: Budget, is_whole: bool = False) -> Work[_Finding]:
+    """Among the symmetric patterns of a part or, in the whole set, with dead cells preferred."""
     solver, encoding = Solver(budget, Effort(seconds_for_each=Nominal.SLICE)), Encoding(part)
     solver.load(encoding)
+    if is_whole:
+        solver.prefer(encoding.literals[part.choices > 1, 0].tolist())
     while True:
         try:
             model = solver.solve()
-            return None if model is None else encoding.decode([model])[0][part.cells]
+            break
         except UnsuitedError:
             yield Nominal.SLICE
+    if model is None:
+        return _Finding(is_settled=is_whole)
+    (solution,) = encoding.decode([model])
+    return _Finding(True, solution if is_whole else solution[part.cells])
 
 
-def _is_swept_empty(constraints: Constraints, budget: Budget) -> Work[bool]:
-    """False if it has a solution, or if the frontier grows too large to tell."""
-    if is_large(constraints):
-        return False
+def _sweep(constraints: Constraints, budget: Budget) -> Work[_Finding]:
+    """It settles only that there is no solution, and stops if the frontier grows large."""
     program, ledger, seconds = Program(constraints, budget), Ledger(budget), 0.0
     if program.size_bits.max(initial=0) > _MOST_BOUND_BITS:
-        return False
+        return _Finding(is_settled=False)
     keys = first_keys(steps := program.compile())
     with suppress(UnsuitedError):
         for step in steps:
             keys = advance(step, keys, ledger)[1]
             if not 0 < len(keys) <= _MOST_KEYS:
                 break
-            if (seconds := seconds + len(keys) * Nominal.SWEPT_KEY) >= Nominal.SLICE:
+            if (seconds := seconds + len(keys) * Nominal.SWEPT_KEY) >= Search.FOR_A_TURN_OF_A_SWEEP:
                 yield seconds
                 seconds = 0.0
-    return not len(keys)
+    return _Finding(is_settled=not len(keys))

@@ -43,7 +43,7 @@ class _Turns(NamedTuple):
 
 _NO_TURNS = _Turns(head_start=0, share=0)
 _TURNS_IN_A_CROWD = _Turns(head_start=-0.08, share=0.1)  # They join at its sixth slice.
-_TURNS_OF_SHORT_CUTS = _Turns(head_start=0.15, share=1)
+_TURNS_OF_SHORT_CUTS = _Turns(head_start=0.15, share=0.5)
 _Stages: TypeAlias = Callable[[Constraints, Budget], Work[Array | None]]
 
 

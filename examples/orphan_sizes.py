@@ -4,36 +4,26 @@ It prints a table in Markdown. Each orphan is checked by a search for its precur
 """
 
 import argparse
-import time
-import warnings
-
-import numpy as np
 
 import lifelike
-from lifelike import GaveUpError, LifelikeWarning, Pattern, Rule
+from lifelike import GaveUpError, Pattern, Rule
 
 
-def size_of_an_orphan(rule: Rule, timeout: float | None) -> str:
-    started = time.monotonic()
+def size_of_an_orphan(rule: Rule) -> str:
     try:
-        with warnings.catch_warnings(action="ignore", category=LifelikeWarning):
-            orphan = rule.find_orphan(timeout=timeout)
+        orphan = rule.find_orphan()
     except GaveUpError:
         return "unknown | "
     if orphan is None:
         return "none | "
-    was_stopped = timeout is not None and time.monotonic() - started > timeout
-    orphan = rule.minimal_orphan(orphan)  # This also fails unless it has no precursor.
-    places = np.argwhere(orphan.array != Pattern.ANY)
-    rows, columns = np.ptp(places, axis=0) + 1
-    return f"{len(places)}{'†' * was_stopped} | {rows}×{columns}"
+    assert rule.is_garden_of_eden(orphan)
+    return f"{(orphan.array != Pattern.ANY).sum()} | {orphan.shape[0]}×{orphan.shape[1]}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rules", nargs="*", help="only these")
     parser.add_argument("--small", action="store_true", help="only Seeds and Replicator")
-    parser.add_argument("--timeout", type=float, help="seconds for each search; † marks a stop")
     options = parser.parse_args()
     named = (Rule(entry.rule) for entry in lifelike.catalogue())
     rules = [rule for rule in named if str(rule).startswith("B") and rule.birth is not None]
@@ -42,7 +32,7 @@ def main() -> None:
 
     print("| Rule | Cells | Box |\n|---|--:|--:|")
     for rule in rules:
-        print(f"| {rule.name}, `{rule}` | {size_of_an_orphan(rule, options.timeout)} |", flush=True)
+        print(f"| {rule.name}, `{rule}` | {size_of_an_orphan(rule)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -127,7 +127,7 @@ def test_under_the_free_boundary_the_box_comes_back_whatever_happens_around_it()
 
 @pytest.mark.thorough
 def test_along_an_isolated_axis_all_that_is_known_of_a_phase_stays_in_the_box():
-    rule, edges = Rule.from_table(random_table(7) * (np.arange(512) > 0)), ["isolated", "free"]
+    rule, edges = Rule.from_table(random_table(8) * (np.arange(512) > 0)), ["isolated", "free"]
     expected = []
     for cells in np.arange(1 << 14)[:, None] >> np.arange(14) & 1:
         phases = [np.pad(cells.reshape(2, 7), [(1, 1), (0, 0)])]

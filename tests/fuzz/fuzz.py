@@ -5,6 +5,8 @@
 
 The parsers are rules, rule-lists, patterns, pastes, grids, nested, pbm, png, several and atlas.
 Further arguments go to libFuzzer, which saves a failing input in the current folder.
+
+atheris never frees the result of a comparison of arrays, so a long run may reach -rss_limit_mb.
 """
 
 import gzip

@@ -12,10 +12,10 @@ class Seconds:
     """Fitted: the time on one core for one of each."""
 
     QUESTION = 1e-3  # laying out a small target, and planning it
-    ROWS_BYTE = 3.3e-11  # a byte that the butterflies write, with 256-bit vectors
-    ROWS_PRODUCT = 6.7e-10  # a product in the join of two halves
+    ROWS_BYTE = 2.4e-11  # a byte that the butterflies write, with 256-bit vectors
+    ROWS_PRODUCT = 3e-10  # a product in the join of two halves
     ROWS_ROW = 2e-5  # the call from Python for one row
-    RING_BYTE = 1.4e-11  # a byte of the lines that a lap adds, at their widest
+    RING_BYTE = 8e-12  # a byte of the lines that a lap adds, at their widest
     RING_STEP = 5e-5  # the call from Python for one row of a lap
     RING_PAIR = 2e-7  # a pair of rows, in building the graph
     RING_EDGE = 2e-8  # three rows that may follow each other, likewise
@@ -48,8 +48,8 @@ class Seconds:
     SOUP_CHECK = 7e-10  # a check of one soup
     SOUP_LATER_INPUT = 1e-9  # an input of a check after the first step
     TALLIED_SOUP = 5e-9  # a soup's outcome, in a histogram
-    STRIP_MIDDLE_ROW = 1.5  # all the soups with one middle row
-    WALSH_BUTTERFLY = 8e-10  # a soup and a cell, in one transform
+    STRIP_MIDDLE_ROW = 0.8  # all the soups with one middle row
+    WALSH_BUTTERFLY = 2.5e-10  # a soup and a cell, in one transform
     NEIGHBOUR_CUBED = 3e-7  # for the damage in a counting rule, the cube of its neighbours
     ATLAS_RULE = 5e-4  # its features and its record
     SIMULATED_WORD = 4e-9  # 64 cells and one neighbour, for a step

@@ -13,7 +13,8 @@ def dimacs(constraints: Constraints, title: str, budget: Budget) -> str:
     """A formula that can be satisfied exactly if there is a solution."""
     encoding, states = Encoding(constraints), constraints.transition.states
     pieces, clause_count, size = [], 0, 0
-    for clauses in budget.paced(encoding.batches(budget)):
+    for clauses in encoding.batches(budget):
+        budget.advance()
         pieces.append("".join(" ".join(map(str, [*clause, 0])) + "\n" for clause in clauses))
         clause_count, size = clause_count + len(clauses), size + len(pieces[-1])
         budget.require(_COPIES * size, "the formula's text", "use a smaller target")

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 # of their products with the whole function's sum to at most 2^52. So floats are exact.
 _MOST_CELLS = 26
 _BITS_IN_A_PASS, _BITS_IN_A_ROW, _ROWS_AT_ONCE = 5, 10, 64
+_CELLS_FOR_ONE_THREAD = 14  # So few take less time than starting another.
 _SHARED_BYTES, _WORKER_BYTES = 16, 5  # for each soup
 
 
@@ -81,7 +82,8 @@ def _agreements(holds: Array, budget: Budget) -> Array:
     others_alive = np.add.outer(of_row, in_row).ravel()  # among all cells but the first
     by_size = (in_row[:, None] == np.arange(width.bit_length())).astype(float)
     signs = 1 - 2 * holds.view(np.int8)
-    workers = budget.workers(_WORKER_BYTES << cells, _SHARED_BYTES << cells, most=cells + 1)
+    most = cells + 1 if cells > _CELLS_FOR_ONE_THREAD else 1
+    workers = budget.workers(_WORKER_BYTES << cells, _SHARED_BYTES << cells, most)
 
     def sums_by_size(part: Array, of_whole: Array) -> Array:
         part, of_whole = part.reshape(-1, width), of_whole.reshape(-1, width)

@@ -1,7 +1,6 @@
 """Grids with labels, with blank fields, and drawn in other symbols."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from notation.samples import GLIDER
 
@@ -12,11 +11,14 @@ pytestmark = pytest.mark.filterwarnings("error::lifelike.LifelikeWarning")
 CELLS = np.random.default_rng(0).integers(2, size=(12, 13))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("header", [True, False])
 @pytest.mark.parametrize("index", [True, False])
 @pytest.mark.parametrize("kind", [int, float, bool, "blank"])
 @pytest.mark.parametrize("cells", [np.array(GLIDER), CELLS])
 def test_frames_as_pandas_writes_them(cells, kind, index, header):
+    import pandas as pd
+
     frame = pd.DataFrame(np.where(cells, 1, np.nan) if kind == "blank" else cells.astype(kind))
     texts = [frame.to_csv(sep=each, index=index, header=header) for each in ",;\t"]
     texts.append(frame.to_csv(index=index, header=header, quoting=1))
@@ -25,22 +27,16 @@ def test_frames_as_pandas_writes_them(cells, kind, index, header):
         assert Pattern.parse(text) == Pattern.parse(text, "Life") == Pattern(cells), text
 
 
-@pytest.mark.parametrize(
-    "frame",
-    [
-        pd.DataFrame(CELLS).iloc[3:7, 2:9],
-        pd.DataFrame(CELLS).iloc[::-2],
-        pd.DataFrame(CELLS).iloc[:2, :2],
-        pd.DataFrame(CELLS).iloc[:1, :1],
-        pd.DataFrame(CELLS).add_prefix("col_"),
-        pd.DataFrame(CELLS).rename_axis("row"),
-        pd.DataFrame(2 * CELLS),
-        pd.DataFrame(GLIDER, columns=list("ABC")),
-    ],
-)
-def test_labels_on_both_sides_leave_no_doubt(frame):
-    for separator in ",\t":
-        assert Pattern.parse(frame.to_csv(sep=separator)) == Pattern(frame.to_numpy())
+@pytest.mark.thorough
+def test_labels_on_both_sides_leave_no_doubt():
+    import pandas as pd
+
+    whole = pd.DataFrame(CELLS)
+    frames = [whole.iloc[3:7, 2:9], whole.iloc[::-2], whole.iloc[:2, :2], whole.iloc[:1, :1]]
+    frames += [whole.add_prefix("col_"), whole.rename_axis("row"), 2 * whole]
+    for frame in [*frames, pd.DataFrame(GLIDER, columns=list("ABC"))]:
+        for separator in ",\t":
+            assert Pattern.parse(frame.to_csv(sep=separator)) == Pattern(frame.to_numpy())
 
 
 @pytest.mark.parametrize(
